@@ -1,0 +1,2 @@
+class SandboxError(Exception):
+    """The sandbox cannot start, save its data, or do what it was asked."""

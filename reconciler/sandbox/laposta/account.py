@@ -1,0 +1,135 @@
+"""A Laposta account.
+
+`data["lists"]` and `data["campaigns"]` are keyed by id, as are a list's `fields` and `webhooks`.
+A list's `members` are keyed by address, and hold their `answers` by field id.
+"""
+
+from collections.abc import Iterable
+
+from reconciler.sandbox.account import Account, Json, locked, unordered, without
+from reconciler.sandbox.laposta.answers import decode, encode
+from reconciler.sandbox.laposta.wire import Form, find, now
+
+DELIVERY_DATES = ("delivery_requested", "delivery_started", "delivery_ended")
+_STAMPS = ("created", "modified", "state")
+
+
+class LapostaAccount(Account):
+    def empty(self) -> Json:
+        return {"lists": {}, "campaigns": {}}
+
+    def find_list(self, list_id: str) -> Json:
+        return find(self.data["lists"], "list_id", list_id)
+
+    def list_named_in(self, form: Form) -> Json:
+        return self.find_list(form.filled("list_id"))
+
+    def find_campaign(self, campaign_id: str) -> Json:
+        return find(self.data["campaigns"], "campaign_id", campaign_id)
+
+    def new_record(self, id_name: str) -> Json:
+        return {id_name: self.next_token(), "created": now(), "modified": None, "state": "active"}
+
+    def new_campaign(self) -> Json:
+        campaign = {
+            **without(self.new_record("campaign_id"), "state"),
+            **dict.fromkeys(DELIVERY_DATES),
+            "type": "regular",
+            "name": "",
+            "subject": "",
+            "from": {"name": "", "email": ""},
+            "reply_to": "",
+            "list_ids": {},
+            "stats": {"ga": "false", "mtrack": "false"},
+            "html": "",
+            "drag_and_drop": False,
+        }
+        self.data["campaigns"][campaign["campaign_id"]] = campaign
+        return campaign
+
+    def new_member(self, mailing_list: Json, email: str, answers: Json) -> Json:
+        member = {
+            "member_id": self.next_token(),
+            "list_id": mailing_list["list_id"],
+            "email": email,
+            "state": "active",
+            "signup_date": now(),
+            "modified": None,
+            "ip": "",
+            "source_url": "",
+            "answers": answers,
+        }
+        mailing_list["members"][email.lower()] = member
+        return member
+
+    @locked
+    def mark_scheduled(self, campaign_id: str, when: str = "2099-01-01 09:00:00") -> None:
+        self.find_campaign(campaign_id)["delivery_requested"] = when
+
+    @locked
+    def mark_sent(self, campaign_id: str) -> None:
+        self.find_campaign(campaign_id).update(delivery_started=now(), delivery_ended=now())
+
+    @locked
+    def add_drag_and_drop_campaign(self, name: str, list_ids: Iterable[str] = ()) -> str:
+        """Makes a draft whose content the API cannot read, and returns its id."""
+        campaign = self.new_campaign()
+        campaign.update(name=name, subject=name, drag_and_drop=True)
+        campaign["from"] = {"name": "Sandbox", "email": "sandbox@example.com"}
+        campaign["list_ids"] = {list_id: [] for list_id in list_ids}
+        return str(campaign["campaign_id"])
+
+    @locked
+    def add_subscriber(self, list_id: str, email: str, values: Json | None = None) -> None:
+        mailing_list = self.find_list(list_id)
+        fields = {field["name"]: field for field in mailing_list["fields"].values()}
+        answers = {}
+        for name, value in (values or {}).items():
+            field = fields.get(name) or mailing_list["fields"][mailing_list["custom_names"][name]]
+            answers[field["field_id"]] = encode(field, value)
+        self.new_member(mailing_list, email, answers)
+
+    @locked
+    def subscribers(self, list_id: str) -> dict[str, Json]:
+        mailing_list = self.find_list(list_id)
+        return {
+            member["email"]: {
+                field["name"]: value
+                for field in mailing_list["fields"].values()
+                if (value := decode(field, member)) not in ("", [])
+            }
+            for member in mailing_list["members"].values()
+        }
+
+    def configuration(self) -> Json:
+        lists = self.data["lists"]
+        return {
+            "lists": unordered(map(_list_configuration, lists.values())),
+            "campaigns": unordered(
+                {
+                    **without(campaign, "campaign_id", "list_ids", *_STAMPS, *DELIVERY_DATES),
+                    "lists": sorted(
+                        lists[key]["name"] for key in campaign["list_ids"] if key in lists
+                    ),
+                    "scheduled": campaign["delivery_requested"] is not None,
+                    "sent": campaign["delivery_started"] is not None,
+                }
+                for campaign in self.data["campaigns"].values()
+            ),
+        }
+
+
+def _list_configuration(mailing_list: Json) -> Json:
+    # A field's tag stems from its first name, so it is as much a matter of history as its id.
+    history = ("field_id", "list_id", "tag", "custom_name", "last_option_id", *_STAMPS)
+    return {
+        **without(mailing_list, "list_id", "members", "custom_names", *_STAMPS),
+        "fields": [
+            {**without(field, *history), "options": list(field["options"].values())}
+            for field in mailing_list["fields"].values()
+        ],
+        "webhooks": unordered(
+            without(webhook, "webhook_id", "list_id", *_STAMPS)
+            for webhook in mailing_list["webhooks"].values()
+        ),
+    }

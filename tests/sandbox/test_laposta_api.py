@@ -1,0 +1,159 @@
+import pytest
+
+FLAGS = {"required": "false", "in_form": "1", "in_list": "true"}
+
+
+@pytest.fixture
+def call(server, http):
+    def call(method, path, status=None, **parameters):
+        where = "data" if method == "POST" else "params"
+        reply = http.request(
+            method, f"{server.url}/v2/{path}", auth=("key", ""), **{where: parameters}
+        )
+        assert reply.status_code == status if status else reply.ok, reply.text
+        return reply.json()
+
+    return call
+
+
+@pytest.fixture
+def account(server):
+    return server.account("laposta", "key")
+
+
+@pytest.fixture
+def list_id(call):
+    return call("POST", "list", 201, name="News")["list"]["list_id"]
+
+
+@pytest.fixture
+def size(call, account, list_id):
+    """The path of a select field that one subscriber has answered."""
+    options = {"options[0]": "S", "options[1]": "M"}
+    made = call(
+        "POST", "field", list_id=list_id, name="Size", datatype="select_single", **options, **FLAGS
+    )
+    account.add_subscriber(list_id, "a@example.com", {"Size": "M"})
+    return f"field/{made['field']['field_id']}"
+
+
+@pytest.fixture
+def campaign(call, list_id):
+    nested = {"from[name]": "Shop", "from[email]": "shop@example.com", "list_ids[0]": list_id}
+    return call("POST", "campaign", type="regular", name="Hi", subject="Hi", **nested)["campaign"]
+
+
+def test_list_names_are_trimmed_and_may_repeat(call, list_id):
+    call("POST", "list", name="  News ", unknown="ignored")
+    assert [row["list"]["name"] for row in call("GET", "list")["data"]] == ["News", "News"]
+
+
+def test_list_update_is_partial_and_can_clear(call, list_id):
+    call("POST", f"list/{list_id}", remarks="Zażółć & 🎉", subscribe_notification_email="a@b.nl")
+    shown = call("POST", f"list/{list_id}", subscribe_notification_email="")["list"]
+    assert (shown["name"], shown["remarks"]) == ("News", "Zażółć & 🎉")
+    assert shown["subscribe_notification_email"] == ""
+
+
+def test_deleted_list_is_unknown(call, list_id):
+    assert call("DELETE", f"list/{list_id}")["list"]["state"] == "deleted"
+    assert call("GET", f"list/{list_id}", 400)["error"]["code"] == 203
+
+
+def test_purge_removes_subscribers_and_keeps_the_list(call, account, list_id, size):
+    assert call("GET", f"list/{list_id}")["list"]["members"]["active"] == 1
+    assert call("DELETE", f"list/{list_id}/members")["list"]["members"]["active"] == 0
+    assert account.subscribers(list_id) == {}
+
+
+@pytest.mark.parametrize(
+    ("path", "parameters", "code", "parameter"),
+    [
+        ("list", {"name": " "}, 201, "name"),
+        ("list", {"name[0]": "x"}, 202, "name"),
+        ("field", {"name": "x", "datatype": "text"}, 201, "required"),
+        ("field", {"name": "x", "datatype": "number", **FLAGS}, 203, "datatype"),
+        ("field", {"name": "x", "datatype": "select_single", **FLAGS}, 201, "options"),
+        ("field", {"name": "x", "datatype": "text", **FLAGS, "required": "True"}, 206, "required"),
+        ("webhook", {"event": "modified", "url": "nowhere", "blocked": "0"}, 209, "url"),
+        ("webhook", {"event": "modified", "url": "https://a.example"}, 201, "blocked"),
+        ("campaign", {"type": "regular", "name": "x", "subject": "x"}, 201, "from[name]"),
+        ("member", {"email": "nobody", "ip": "192.0.2.1"}, 208, "email"),
+    ],
+)
+def test_bad_input_is_named_and_stores_nothing(
+    call, account, list_id, path, parameters, code, parameter
+):
+    before = account.snapshot()
+    error = call("POST", path, 400, list_id=list_id, **parameters)["error"]
+    assert (error["type"], error["code"], error["parameter"]) == ("invalid_input", code, parameter)
+    assert account.snapshot() == before
+
+
+def test_list_id_of_a_post_is_not_read_from_the_query(call, list_id):
+    assert call("POST", f"field?list_id={list_id}", 400)["error"]["parameter"] == "list_id"
+
+
+def test_email_field_is_built_in(call, list_id):
+    [row] = call("GET", "field", list_id=list_id)["data"]
+    assert row["field"]["is_email"] is True
+    call("DELETE", f"field/{row['field']['field_id']}", 400, list_id=list_id)
+
+
+def test_options_sent_by_id_keep_answers(call, account, list_id, size):
+    options = {"options_full[0]": "XS", "options_full[2]": "Medium", "options_full[-1]": "L"}
+    assert call("POST", size, list_id=list_id, **options)["field"]["options_full"] == [
+        {"id": 3, "value": "XS"},
+        {"id": 2, "value": "Medium"},
+        {"id": 4, "value": "L"},
+    ]
+    assert account.subscribers(list_id) == {"a@example.com": {"Size": "Medium"}}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"options[0]": "S", "options[1]": "M"},
+        {"options_full[1]": "S"},
+        {"datatype": "select_multiple"},
+    ],
+)
+def test_changes_that_lose_answers(call, account, list_id, size, change):
+    call("POST", size, list_id=list_id, **change)
+    assert account.subscribers(list_id) == {"a@example.com": {}}
+
+
+def test_members_answer_by_custom_name(call, list_id, size):
+    member = {"list_id": list_id, "email": "b@example.com", "ip": "192.0.2.1"}
+    call("POST", "member", 201, **member, **{"custom_fields[size]": "S"})
+    assert call("POST", "member", 400, **member)["error"]["code"] == 204
+    rows = call("GET", "member", list_id=list_id)["data"]
+    assert [row["member"]["custom_fields"] for row in rows] == [{"size": "M"}, {"size": "S"}]
+
+
+def test_webhook_life_cycle(call, list_id):
+    hook = {"event": "subscribed", "url": "https://a.example/in?t=1", "blocked": "false"}
+    path = "webhook/" + call("POST", "webhook", list_id=list_id, **hook)["webhook"]["webhook_id"]
+    shown = call("POST", path, list_id=list_id, blocked="1")["webhook"]
+    assert (shown["url"], shown["blocked"]) == (hook["url"], True)
+    call("DELETE", path, list_id=list_id)
+    assert call("GET", "webhook", list_id=list_id) == {"data": []}
+
+
+def test_campaign_lists_are_read_as_an_object(campaign, list_id):
+    assert campaign["list_ids"] == {list_id: []}
+
+
+def test_content_gains_an_unsubscribe_link_and_an_advert_once(call, campaign):
+    path = f"campaign/{campaign['campaign_id']}/content"
+    call("POST", path, html="<body><p>Hello</p></body>")
+    stored = call("GET", path)["campaign"]
+    assert stored["plaintext"] == "Hello Unsubscribe Sent from a free account"
+    assert stored["html"].endswith("</body>")
+    assert call("POST", path, html=stored["html"])["campaign"]["html"] == stored["html"]
+
+
+def test_campaigns_made_or_sent_in_the_ui(call, account, campaign):
+    call("GET", f"campaign/{account.add_drag_and_drop_campaign('Drawn')}/content", 400)
+    account.mark_sent(campaign["campaign_id"])
+    assert call("GET", f"campaign/{campaign['campaign_id']}")["campaign"]["delivery_ended"]
