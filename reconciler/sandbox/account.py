@@ -6,7 +6,7 @@ import hashlib
 import json
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 Json = dict[str, Any]
@@ -72,3 +72,14 @@ def without(record: Mapping[str, Any], *keys: str) -> Json:
 def unordered(records: Iterable[R]) -> list[R]:
     """Sorts by content, so that the order of creation does not show but a duplicate does."""
     return sorted(records, key=lambda record: json.dumps(record, sort_keys=True))
+
+
+def keep_answers(answers: Iterable[Json], key: str, choices: Container[str] = ()) -> None:
+    """Drops each subscriber's answer under `key`, but for the parts that are still `choices`."""
+    for values in answers:
+        answer = values.pop(key, None)
+        if isinstance(answer, list):
+            if kept := [choice for choice in answer if choice in choices]:
+                values[key] = kept
+        elif answer in choices:
+            values[key] = answer

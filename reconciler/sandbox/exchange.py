@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from werkzeug.routing import Map, Rule
 from werkzeug.wrappers import Request, Response
 
-from reconciler.sandbox.account import Account
+from reconciler.sandbox.account import Account, Json
 
 A = TypeVar("A", bound=Account)
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -79,3 +79,9 @@ class Routes:
 
 def json_response(body: object, status: int = 200, mimetype: str = "application/json") -> Response:
     return Response(json.dumps(body, separators=(",", ":")), status, mimetype=mimetype)
+
+
+def json_object(request: Request) -> Json | None:
+    """The request's body, if it is a JSON object and says so in its Content-Type."""
+    body = request.get_json(silent=True)
+    return body if isinstance(body, dict) else None

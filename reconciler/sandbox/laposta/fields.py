@@ -1,12 +1,12 @@
 """/v2/field"""
 
 import re
-import unicodedata
 
 from reconciler.sandbox.account import Json, without
 from reconciler.sandbox.laposta.account import LapostaAccount
 from reconciler.sandbox.laposta.answers import SELECTS
 from reconciler.sandbox.laposta.wire import BadInput, Code, Form, Reader, find, now, one_of, routes
+from reconciler.sandbox.syntax import slug
 
 _SETTINGS: dict[str, Reader] = {
     "name": Form.filled,
@@ -49,7 +49,7 @@ def add_email_field(account: LapostaAccount, mailing_list: Json) -> None:
 
 
 def _add(mailing_list: Json, field: Json, name: str) -> None:
-    stem = re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", name).lower()) or "field"
+    stem = slug(name, "") or "field"
     custom_name, copies = stem, 1
     while custom_name in mailing_list["custom_names"]:
         copies += 1
