@@ -1,93 +1,141 @@
-"""The loopback HTTP server."""
+"""The loopback HTTP server.
 
+One asyncio thread serves every connection, so a reply that waits out its latency costs only a
+timer. Waitress parses the requests; its own server would need a thread for each waiting reply,
+and slows to a crawl with a few hundred of them.
+"""
+
+import asyncio
 import logging
 import os
 import socket
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any
-from wsgiref.types import StartResponse, WSGIEnvironment
+from collections.abc import Callable
+from typing import Any, cast
 
-from waitress import wasyncore
-from waitress.server import create_server
-from waitress.task import ThreadedTaskDispatcher
+from waitress.adjustments import Adjustments
+from waitress.parser import HTTPRequestParser
 from werkzeug.wrappers import Request, Response
 
 from reconciler.sandbox.errors import SandboxError
 
 HOST = "127.0.0.1"
-MAX_CONNECTIONS = 4096
-# Emulators never wait, so more threads would only contend for the interpreter.
-WORKING_THREADS = 1
+BACKLOG = 4096
 
+# The published type stubs of HTTPRequestParser lack the parsed path and query.
+Parser = Any
 
-class _Workers(ThreadedTaskDispatcher):
-    # Waitress warns whenever a request waits for a thread, which is the normal case here.
-    queue_logger = logging.Logger("sandbox.queue", logging.ERROR)
+log = logging.getLogger(__name__)
 
 
 class Listener:
-    """Serves `respond` from background threads until it is closed."""
+    """Serves `respond` from a background thread until it is closed."""
 
     def __init__(self, respond: Callable[[Request], Response], port: int, latency_s: float) -> None:
-        self._respond = respond
-        self._latency_s = latency_s
-        self._closing = threading.Event()
-        self._lock = threading.Lock()
-        self._sleepers = 0
-        self._most_sleepers = 0
-        self._channels: dict[int, Any] = {}
-
-        listening = _bind(port)
-        self.url = f"http://{HOST}:{listening.getsockname()[1]}"
-        self._workers = _Workers()
-        self._workers.set_thread_count(WORKING_THREADS)
-        self._server: Any = create_server(
-            self._application,
-            map=self._channels,
-            _dispatcher=self._workers,
-            sockets=[listening],
-            backlog=MAX_CONNECTIONS,
-            connection_limit=MAX_CONNECTIONS,
-            asyncore_use_poll=True,
-            log_socket_errors=False,
-            ident="reconciler-sandbox",
-        )
-        self._loop = threading.Thread(target=self._server.run, name="sandbox", daemon=True)
-        self._loop.start()
+        self.respond = respond
+        self.latency_s = latency_s
+        self.limits = Adjustments()
+        self.transports: set[asyncio.Transport] = set()
+        self._socket = _bind(port)
+        self.port: int = self._socket.getsockname()[1]
+        self.url = f"http://{HOST}:{self.port}"
+        self._loop = asyncio.new_event_loop()
+        self._closing = asyncio.Event()
+        self._thread = threading.Thread(target=self._run, name="sandbox", daemon=True)
+        self._thread.start()
 
     def close(self) -> None:
-        with self._lock:
-            self._closing.set()
-        self._workers.shutdown()
-        # Only the loop's own thread may close its sockets. It ends when it has none left.
-        self._server.trigger.pull_trigger(lambda: wasyncore.close_all(self._channels))
-        self._loop.join()
+        self._loop.call_soon_threadsafe(self._closing.set)
+        self._thread.join()
 
-    def _application(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
-        response = self._respond(Request(environ))
-        if self._latency_s:
-            self._sleep()
-        start(response.status, response.headers.to_wsgi_list())
-        return [] if environ["REQUEST_METHOD"] == "HEAD" else [response.get_data()]
+    def _run(self) -> None:
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.run(self._serve())
 
-    def _sleep(self) -> None:
-        """Adds a thread for each sleeping one, so that latency never makes requests queue."""
-        with self._lock:
-            self._sleepers += 1
-            if self._sleepers > self._most_sleepers and not self._closing.is_set():
-                self._most_sleepers = self._sleepers
-                self._workers.set_thread_count(self._sleepers + WORKING_THREADS)
-        self._closing.wait(self._latency_s)
-        with self._lock:
-            self._sleepers -= 1
+    async def _serve(self) -> None:
+        server = await self._loop.create_server(
+            lambda: _Connection(self), sock=self._socket, backlog=BACKLOG
+        )
+        await self._closing.wait()
+        server.close()
+        for transport in list(self.transports):
+            transport.abort()
+
+
+class _Connection(asyncio.Protocol):
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+        self._parser = HTTPRequestParser(listener.limits)
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._listener.transports.add(self._transport)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._listener.transports.discard(self._transport)
+        self._parser.close()
+
+    def data_received(self, data: bytes) -> None:
+        while data and not self._transport.is_closing():
+            parser = self._parser
+            data = data[parser.received(data) :]
+            if parser.completed:
+                self._parser = HTTPRequestParser(self._listener.limits)
+                if not parser.empty:
+                    self._reply(parser)
+                parser.close()
+            elif parser.expect_continue and parser.headers_finished:
+                parser.expect_continue = False
+                self._transport.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+
+    def _reply(self, parser: Parser) -> None:
+        response = self._respond(parser)
+        last = bool(parser.error or parser.connection_close)
+        response.headers["Connection"] = "close" if last else "keep-alive"
+        response.headers["Content-Length"] = str(len(body := response.get_data()))
+        if not parser.error and parser.command == "HEAD":
+            body = b""
+        message = f"HTTP/1.1 {response.status}\r\n{response.headers}".encode("latin-1") + body
+        if self._listener.latency_s:
+            loop = asyncio.get_running_loop()
+            loop.call_later(self._listener.latency_s, self._send, message, last)
+        else:
+            self._send(message, last)
+
+    def _respond(self, parser: Parser) -> Response:
+        if parser.error:
+            return Response(parser.error.body, parser.error.code)
+        environ = {
+            **{f"HTTP_{name}": value for name, value in parser.headers.items()},
+            "CONTENT_TYPE": parser.headers.get("CONTENT_TYPE", ""),
+            "CONTENT_LENGTH": parser.headers.get("CONTENT_LENGTH", ""),
+            "REQUEST_METHOD": parser.command,
+            "PATH_INFO": parser.path,
+            "QUERY_STRING": parser.query,
+            "SERVER_NAME": HOST,
+            "SERVER_PORT": str(self._listener.port),
+            "wsgi.url_scheme": "http",
+            "wsgi.input": parser.get_body_stream(),
+        }
+        try:
+            return self._listener.respond(Request(environ))
+        except Exception:
+            log.exception("the sandbox failed on %s %s", parser.command, parser.path)
+            return Response("The sandbox failed on this request", 500)
+
+    def _send(self, message: bytes, last: bool) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(message)
+        if last:
+            self._transport.close()
 
 
 def _bind(port: int) -> socket.socket:
     if not 0 <= port <= 65535:
         raise SandboxError(f"port {port} is not between 0 and 65535")
     try:
-        return socket.create_server((HOST, port), backlog=MAX_CONNECTIONS)
+        return socket.create_server((HOST, port), backlog=BACKLOG)
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise SandboxError(

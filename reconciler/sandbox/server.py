@@ -11,7 +11,7 @@ from reconciler.sandbox.throttle import Throttle
 
 
 class Sandbox:
-    """Serves every emulated API on one loopback port, from background threads.
+    """Serves every emulated API on one loopback port, from a background thread.
 
     `data` is a folder that keeps the accounts between runs. `rate_limit` is the number of
     requests that an account may make in `rate_window_s` seconds. With `record`, `requests`

@@ -3,7 +3,7 @@ import socket
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from http.client import HTTPConnection
 from xmlrpc.client import dumps
 
@@ -195,11 +195,31 @@ def test_concurrent_writes_all_land_quietly(server, caplog):
 
 def test_latency_does_not_queue_requests():
     with ExitStack() as stack, Sandbox(latency_ms=600_000, record=True) as sandbox:
-        for _ in range(100):
+        for _ in range(300):
             connection = HTTPConnection("127.0.0.1", port_of(sandbox))
             stack.callback(connection.close)
             connection.request("GET", "/v2/list")
-        wait_until(lambda: len(sandbox.requests) == 100)
+        wait_until(lambda: len(sandbox.requests) == 300)
+
+
+def test_large_and_chunked_bodies_share_one_connection(server):
+    remarks = "x" * 1_000_000
+    headers = {
+        "Authorization": "Basic a2V5Og==",
+        "Content-Type": "application/x-www-form-urlencoded",
+    }
+    with closing(HTTPConnection("127.0.0.1", port_of(server))) as connection:
+        for body in (f"name=A&remarks={remarks}", iter([b"name=B&remarks=", remarks.encode()])):
+            connection.request("POST", "/v2/list", body, headers)
+            reply = connection.getresponse()
+            assert json.load(reply)["list"]["remarks"] == remarks
+            assert not reply.will_close
+
+
+def test_what_is_not_http_gets_400(server):
+    with socket.create_connection(("127.0.0.1", port_of(server))) as connection:
+        connection.sendall(b"hello there\r\nno header\r\n\r\n")
+        assert connection.recv(100).startswith(b"HTTP/1.1 400")
 
 
 def wait_until(condition):
