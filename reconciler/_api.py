@@ -1,0 +1,51 @@
+"""The functions of the Python API."""
+
+import os
+from collections.abc import Iterable, Mapping
+
+from reconciler.model.errors import SpecError
+from reconciler.model.plan import Applied, Plan
+from reconciler.runs import applying, loading, planning
+from reconciler.spec.account import Specs
+
+
+def load(
+    *paths: str | os.PathLike[str],
+    accounts: Iterable[str] = (),
+    shard: str | None = None,
+    sandbox: bool = False,
+    environ: Mapping[str, str] | None = None,
+) -> Specs:
+    """Read spec files or folders, by default `specs/`. Raises SpecError with every mistake."""
+    specs = loading.load(
+        paths, accounts=_globs(accounts), shard=shard, sandbox=sandbox, environ=environ
+    )
+    if specs.errors:
+        raise SpecError(specs.errors)
+    return specs
+
+
+def plan(specs: Specs, *, targets: Iterable[str] = ()) -> Plan:
+    """Compare the specs with the accounts. One that fails is in the result's `errors`."""
+    return planning.plan(specs, planning.Scope(targets=_globs(targets)))
+
+
+def apply(
+    specs: Specs,
+    *,
+    expect: Plan | str | None = None,
+    targets: Iterable[str] = (),
+    allow_destroy: Iterable[str] = (),
+) -> Applied:
+    """Make the accounts match the specs. What fails is in the result's `errors`.
+
+    With `expect`, a plan or a digest, nothing is written unless the changes are still those.
+    """
+    chosen = _globs(targets) or (expect.targets if isinstance(expect, Plan) else ())
+    scope = planning.Scope(targets=chosen, allow_destroy=_globs(allow_destroy))
+    return applying.apply(specs, scope, reviewed=() if expect is None else (expect,))
+
+
+def _globs(given: Iterable[str]) -> tuple[str, ...]:
+    """A lone string is one glob. Taken letter by letter, its `*` would consent to everything."""
+    return (given,) if isinstance(given, str) else tuple(given)

@@ -1,0 +1,82 @@
+"""The `reconciler` command. Each subcommand's module is imported only when it is used."""
+
+import sys
+from importlib import import_module
+
+import click
+
+# Summaries live here so that `--help` need not import the commands.
+_COMMANDS = {
+    "init": "Write a commented starter spec.",
+    "validate": "Check specs, offline.",
+    "plan": "Show what apply would change.",
+    "apply": "Make the accounts match the specs.",
+    "state": "Show or repair what is remembered between runs.",
+    "providers": "Show what each provider can do.",
+    "sandbox": "Serve the emulated vendor APIs on this machine.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = import_module(f"reconciler.cli.{cmd_name.replace('import', 'import_')}")
+        command: click.Command = module.command
+        return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            from reconciler.model.errors import did_you_mean
+
+            ctx.fail(f"No such command '{args[0]}'.{did_you_mean(args[0], _COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="esp-reconciler", prog_name="reconciler")
+@click.option("-v", "--verbose", is_flag=True, help="Log each request to stderr, secrets masked.")
+def cli(verbose: bool) -> None:
+    """Configuration as code for email marketing accounts.
+
+    Exit codes: 0 done, 1 error, 2 the account differs from its spec.
+    """
+    from reconciler.cli.output import start_logging
+
+    start_logging(verbose)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        return int(cli.main(arguments, prog_name="reconciler", standalone_mode=False) or 0)
+    except click.ClickException as failure:
+        # Not click's own code of 2 for a mistyped flag: that would read as drift.
+        failure.show()
+    except click.Abort:
+        click.echo("Interrupted.", err=True)
+    except Exception as failure:
+        from reconciler.cli.output import show_failure
+
+        if not show_failure(failure):
+            raise
+    return 1
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # Redirected output is UTF-8 even where the system's code page is not.
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )
+    sys.exit(run())

@@ -1,0 +1,135 @@
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from reconciler.cli import options
+from reconciler.cli.output import say, show_problems
+from reconciler.model.errors import Problem, ReconcilerError
+from reconciler.model.plan import Applied, Plan
+from reconciler.report.json import applied_json, dumps
+from reconciler.report.markdown import applied_markdown
+from reconciler.report.saved import SavedPlan, read_saved_plan
+from reconciler.report.text import applied_text, plan_text, rehearsal_text
+
+if TYPE_CHECKING:
+    from reconciler.spec.account import Specs
+
+
+@click.command("apply")
+@options.reaches_providers
+@options.targets
+@options.formats("json", "markdown")
+@click.option("-y", "--yes", is_flag=True, help="Do not ask. This is no consent to lose data.")
+@click.option(
+    "--allow-destroy",
+    metavar="GLOB",
+    multiple=True,
+    help="Consent to lose subscriber data at these addresses. Repeatable.",
+)
+@click.option(
+    "--plan",
+    "plan_file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Apply this saved plan without asking, or refuse if it no longer holds.",
+)
+@click.option("--expect-digest", metavar="DIGEST", help="Refuse unless the plan has this digest.")
+def command(
+    paths: tuple[str, ...],
+    accounts: tuple[str, ...],
+    shard: str | None,
+    sandbox: bool,
+    targets: tuple[str, ...],
+    form: str,
+    yes: bool,
+    allow_destroy: tuple[str, ...],
+    plan_file: Path | None,
+    expect_digest: str | None,
+) -> int:
+    """Show the plan, ask, and make the live accounts match the specs.
+
+    PATH is spec files or folders; the default is specs/. Exits 2 if manual steps are left.
+    """
+    from reconciler.cli.watching import watched
+    from reconciler.runs.applying import apply
+    from reconciler.runs.loading import load
+    from reconciler.runs.planning import Scope, plan
+
+    asks = not yes and not plan_file
+    if asks and not (sys.stdin and sys.stdin.isatty()):
+        raise ReconcilerError(
+            "apply asks before it changes anything, and there is no terminal to ask on. "
+            "Review `reconciler plan`, then pass --yes."
+        )
+    reviewed: tuple[Plan | str, ...] = () if expect_digest is None else (expect_digest,)
+    if plan_file:
+        saved = read_saved_plan(plan_file)
+        paths, targets = paths or saved.paths, targets or saved.plan.targets
+        reviewed += (saved.plan,)
+    specs = load(paths, accounts=accounts, shard=shard, sandbox=sandbox)
+    if plan_file:
+        specs = _only_as_saved(specs, saved, narrowed=bool(accounts or shard))
+    scope = Scope(targets=targets, allow_destroy=allow_destroy)
+
+    shown = None
+    if asks:
+        with watched() as progress:
+            shown = plan(specs, scope, progress)
+        if not _confirm(shown, to_stderr=form != "text"):
+            return 1
+        # The answer may have taken long, so the accounts are read again before any write.
+        specs = replace(
+            specs, accounts=tuple(a for a in specs.accounts if a.name in shown.accounts)
+        )
+        specs, reviewed = replace(specs, errors=shown.errors), (*reviewed, shown)
+
+    def show(fresh: Plan) -> None:
+        if shown is None:
+            show_problems((), fresh.warnings)
+        if form == "text" and (shown is None or shown.digest != fresh.digest):
+            say(plan_text(fresh))
+
+    with watched() as progress:
+        applied = apply(specs, scope, reviewed=reviewed, show=show, progress=progress)
+    _report(applied, form)
+    return 1 if applied.errors else 2 if applied.summary["manual"] else 0
+
+
+def _only_as_saved(specs: "Specs", saved: SavedPlan, *, narrowed: bool) -> "Specs":
+    names = saved.plan.accounts
+    errors = [error for error in specs.errors if error.account in (None, *names)]
+    found = {account.name for account in specs.accounts} | {error.account for error in errors}
+    for name in () if narrowed else sorted(set(names) - found):
+        errors.append(Problem(message="it is in the saved plan, but has no spec.", account=name))
+    if saved.had_errors:
+        errors.append(Problem(message="the saved plan had errors, and leaves those accounts out."))
+    kept = tuple(account for account in specs.accounts if account.name in names)
+    return replace(specs, accounts=kept, errors=tuple(errors))
+
+
+def _confirm(plan: Plan, *, to_stderr: bool) -> bool:
+    """With nothing that would be written, there is nothing to ask."""
+    say(plan_text(plan), err=to_stderr)
+    barred = {c.account for c in plan.changes if c.destructive and not c.consented}
+    if not any(c.action != "manual" and c.account not in barred for c in plan.changes):
+        show_problems((), plan.warnings)
+        return True
+    show_problems(plan.errors, plan.warnings)
+    where = " in the sandbox" if plan.sandbox else ""
+    if click.confirm(f"Apply these changes{where}?", err=True):
+        return True
+    say("Nothing was changed.", err=True)
+    return False
+
+
+def _report(applied: Applied, form: str) -> None:
+    show_problems(applied.errors)
+    if form != "text":
+        say(dumps(applied_json(applied)) if form == "json" else applied_markdown(applied))
+        return
+    if applied.outcomes or applied.errors:
+        say(applied_text(applied))
+    if applied.plan.sandbox:
+        say(rehearsal_text())

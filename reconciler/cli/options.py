@@ -1,0 +1,57 @@
+"""The arguments and flags that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _log_requests(ctx: click.Context, param: click.Parameter, verbose: bool) -> None:
+    if verbose:
+        from reconciler.cli.output import start_logging
+
+        start_logging(verbose=True)
+
+
+paths = click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path())
+accounts = click.option(
+    "--account",
+    "accounts",
+    metavar="NAME",
+    multiple=True,
+    help="Only these accounts. Takes globs; repeatable.",
+)
+shard = click.option("--shard", metavar="I/N", help="Only the I-th of N stable groups of accounts.")
+sandbox = click.option(
+    "--sandbox", is_flag=True, help="Rehearse against an emulated vendor, with no credentials."
+)
+targets = click.option(
+    "--target",
+    "targets",
+    metavar="GLOB",
+    multiple=True,
+    help="Only these addresses, what they hold and what they need. Repeatable.",
+)
+verbose = click.option(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=_log_requests,
+    help="Log each request to stderr, secrets masked.",
+)
+
+
+def reads_specs(command: F) -> F:
+    return paths(accounts(shard(command)))
+
+
+def reaches_providers(command: F) -> F:
+    return reads_specs(sandbox(verbose(command)))
+
+
+def formats(*names: str) -> Callable[[F], F]:
+    choice = click.Choice(("text", *names), case_sensitive=False)
+    return click.option("--format", "form", type=choice, default="text", help="Default: text.")

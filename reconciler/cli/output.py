@@ -1,0 +1,64 @@
+"""Results go to stdout; problems, progress and logs to stderr."""
+
+import logging
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from reconciler.model.errors import Problem, ReconcilerError, SpecError
+from reconciler.model.files import write_atomically
+from reconciler.model.text import printable
+from reconciler.report.text import problem_text
+
+log = logging.getLogger("reconciler")
+
+
+def say(text: str, *, err: bool = False) -> None:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    click.echo(text, err=err, color=False if plain else None)
+
+
+def show_problems(errors: Iterable[Problem], warnings: Iterable[Problem] = ()) -> None:
+    for severity, problems in (("warning", warnings), ("error", errors)):
+        # A mistake in a file that many accounts extend is one mistake.
+        distinct = dict.fromkeys(replace(p, account=None) if p.excerpt else p for p in problems)
+        for problem in distinct:
+            say(problem_text(problem, severity), err=True)
+
+
+def show_failure(failure: Exception) -> bool:
+    """False for a fault of our own, which deserves its traceback."""
+    if isinstance(failure, SpecError):
+        show_problems(failure.problems)
+    elif isinstance(failure, ReconcilerError):
+        show_problems([Problem(message=str(failure))])
+    elif isinstance(failure, OSError):
+        place = f"{failure.filename}: " if failure.filename else ""
+        show_problems([Problem(message=f"{place}{failure.strerror or failure}.")])
+    else:
+        return False
+    return True
+
+
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)
+        else:
+            write_atomically(path, data)
+    except OSError as failure:
+        raise ReconcilerError(f"{path} cannot be written: {failure.strerror}.") from None
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(printable(record.getMessage()), err=True)
+
+
+def start_logging(verbose: bool) -> None:
+    log.handlers = [_ToStderr()]
+    log.propagate = False
+    log.setLevel(logging.DEBUG if verbose else logging.INFO)

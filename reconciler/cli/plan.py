@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import click
+
+from reconciler.cli import options
+
+
+@click.command("plan")
+@options.reaches_providers
+@options.targets
+@options.formats("json", "markdown")
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also save the plan, for apply --plan.",
+)
+@click.option("--detailed-exitcode", is_flag=True, help="Exit 2 if there are changes.")
+def command(
+    paths: tuple[str, ...],
+    accounts: tuple[str, ...],
+    shard: str | None,
+    sandbox: bool,
+    targets: tuple[str, ...],
+    form: str,
+    out: Path | None,
+    detailed_exitcode: bool,
+) -> int:
+    """Compare specs with the live accounts, and show what apply would change. Only reads.
+
+    PATH is spec files or folders; the default is specs/.
+    """
+    from reconciler.cli.output import say, show_problems, write_file
+    from reconciler.cli.watching import watched
+    from reconciler.report.json import dumps, plan_json
+    from reconciler.report.markdown import plan_markdown
+    from reconciler.report.saved import dump_saved_plan
+    from reconciler.report.text import plan_text, rehearsal_text
+    from reconciler.runs.loading import load
+    from reconciler.runs.planning import Scope, plan
+
+    specs = load(paths, accounts=accounts, shard=shard, sandbox=sandbox)
+    with watched() as progress:
+        planned = plan(specs, Scope(targets=targets), progress)
+    show_problems(planned.errors, planned.warnings)
+    if form == "text":
+        say(plan_text(planned) + (f"\n{rehearsal_text()}" if sandbox else ""))
+    else:
+        say(dumps(plan_json(planned)) if form == "json" else plan_markdown(planned))
+    if out:
+        write_file(out, dump_saved_plan(planned, paths))
+        say(f"Saved to {out}, with the digest {planned.digest}", err=True)
+    if planned.errors:
+        return 1
+    return 2 if detailed_exitcode and planned.changes else 0

@@ -1,0 +1,128 @@
+from dataclasses import replace
+
+import click
+
+from reconciler.cli import options
+from reconciler.cli.output import say, show_problems
+from reconciler.model.errors import Problem, ReconcilerError
+from reconciler.model.text import listed, printable
+
+_rehearsal = click.option("--sandbox", is_flag=True, help="Use the rehearsals' state.")
+
+
+@click.group("state")
+def command() -> None:
+    """Show or repair what is remembered between runs. No vendor is contacted.
+
+    The specs say which accounts there are and where their state is. PATH is spec files or
+    folders; the default is specs/.
+    """
+
+
+@command.command("list")
+@options.reads_specs
+@_rehearsal
+@options.formats("json")
+def list_(
+    paths: tuple[str, ...], accounts: tuple[str, ...], shard: str | None, sandbox: bool, form: str
+) -> int:
+    """Show each managed address and the vendor's id for it."""
+    from reconciler.report.json import FORMAT_VERSION, dumps, problems_json
+    from reconciler.runs.loading import load
+    from reconciler.runs.upkeep import each_store, remembered
+
+    specs = load(paths, accounts=accounts, shard=shard, offline=True)
+    found, errors = each_store(specs, remembered, sandbox=sandbox)
+    rows = [(name, address, id) for name, ids in found.items() for address, id in ids.items()]
+    if form == "json":
+        resources = [dict(zip(("account", "address", "id"), row, strict=True)) for row in rows]
+        document = {"format_version": FORMAT_VERSION, "resources": resources}
+        say(dumps(document | {"errors": problems_json(errors)}))
+    elif rows:
+        say("\n".join(printable(f"{name}:{address}  {id}") for name, address, id in rows))
+    elif not errors:
+        say("Nothing is managed yet.", err=True)
+    return _end(errors)
+
+
+@command.command("rm")
+@click.argument("address")
+@options.reads_specs
+@_rehearsal
+def rm(
+    address: str,
+    paths: tuple[str, ...],
+    accounts: tuple[str, ...],
+    shard: str | None,
+    sandbox: bool,
+) -> int:
+    """Forget an address and what it holds. Nothing is deleted at the vendor.
+
+    ADDRESS is a glob, such as lists.old or shop:lists.old. If the spec still declares the object,
+    the next apply adopts it again.
+    """
+    from reconciler.runs.loading import load
+    from reconciler.runs.upkeep import each_store, forget, remembered
+
+    specs = load(paths, accounts=accounts, shard=shard, offline=True)
+    found, errors = each_store(specs, lambda a, s: remembered(a, s, [address]), sandbox=sandbox)
+    holders = [name for name, ids in found.items() if ids]
+    if not holders:
+        return _end(errors or [Problem(message=f"state has nothing at '{address}'.")])
+    if len(holders) > 1 and ":" not in address and not accounts:
+        raise ReconcilerError(
+            f"'{address}' is in {listed(holders)}. Name one, as in {holders[0]}:{address}, or all "
+            f"of them, as in '*:{address}'."
+        )
+    specs = replace(
+        specs, accounts=tuple(a for a in specs.accounts if a.name in holders), errors=()
+    )
+    done, failures = each_store(specs, lambda a, s: forget(s, list(found[a.name])), sandbox=sandbox)
+    for name in done:
+        say("\n".join(printable(f"Forgot {name}:{forgotten}") for forgotten in found[name]))
+    return _end(errors + failures)
+
+
+@command.command("unlock")
+@options.reads_specs
+@_rehearsal
+def unlock(
+    paths: tuple[str, ...], accounts: tuple[str, ...], shard: str | None, sandbox: bool
+) -> int:
+    """Clear a lock whose holder is gone. Make sure first that no apply is running."""
+    from reconciler.runs.loading import load
+    from reconciler.runs.upkeep import each_store
+
+    specs = load(paths, accounts=accounts, shard=shard, offline=True)
+    holders, errors = each_store(specs, lambda _, store: store.unlock(), sandbox=sandbox)
+    for name, holder in holders.items():
+        say(
+            printable(
+                f"{name}: cleared the lock of {holder}." if holder else f"{name}: not locked."
+            )
+        )
+    return _end(errors)
+
+
+@command.command("rebind")
+@options.reads_specs
+def rebind(paths: tuple[str, ...], accounts: tuple[str, ...], shard: str | None) -> int:
+    """Keep an account's state after its API key or host has changed.
+
+    Use it only if the new credentials open the same account. Needs --account.
+    """
+    from reconciler.runs import upkeep
+    from reconciler.runs.loading import load
+
+    if not accounts:
+        raise click.UsageError("Say which account, with --account NAME.")
+    specs = load(paths, accounts=accounts, shard=shard)
+    changed, errors = upkeep.each_store(specs, upkeep.rebind, sandbox=False)
+    for name, is_changed in changed.items():
+        say(f"{name}: " + ("now tied to the present credentials." if is_changed else "no change."))
+    return _end(errors)
+
+
+def _end(errors: list[Problem]) -> int:
+    show_problems(errors)
+    return 1 if errors else 0

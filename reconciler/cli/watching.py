@@ -1,0 +1,92 @@
+"""While a run is under way: showing that it is, and ending it gently on Ctrl-C or SIGTERM."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from reconciler.model.text import counted
+from reconciler.model.work import Progress
+
+log = logging.getLogger("reconciler")
+
+_QUIET_START_S = 0.5
+_FRAME_S = 0.1
+_LOG_EVERY_S = 15.0
+_OPEN_FILES_WANTED = 4096
+
+
+@contextmanager
+def watched() -> Iterator[Progress]:
+    progress, over = Progress(), threading.Event()
+    _allow_many_connections()
+    # The loaded specs live to the end; without this the collector walks them again and again.
+    gc.freeze()
+    display = _spin if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else _log_lines
+    thread = threading.Thread(target=display, args=(progress, over), daemon=True)
+    with _gentle_signals(progress):
+        thread.start()
+        try:
+            yield progress
+        finally:
+            over.set()
+            thread.join()
+            gc.unfreeze()
+
+
+def _status(progress: Progress) -> str:
+    requests = counted(progress.requests, "request")
+    if progress.changes:
+        return f"Applying: {progress.finished:,} of {progress.changes:,} changes, {requests}"
+    return f"Reading: {requests}"
+
+
+def _spin(progress: Progress, over: threading.Event) -> None:
+    if over.wait(_QUIET_START_S):
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+
+    spinner = Spinner("dots")
+    console = Console(stderr=True)
+    with Live(spinner, console=console, transient=True, redirect_stdout=sys.stdout.isatty()):
+        while not over.wait(_FRAME_S):
+            spinner.update(text=_status(progress))
+
+
+def _log_lines(progress: Progress, over: threading.Event) -> None:
+    while not over.wait(_LOG_EVERY_S):
+        log.info("%s", _status(progress))
+
+
+@contextmanager
+def _gentle_signals(progress: Progress) -> Iterator[None]:
+    def on_signal(number: int, frame: object) -> None:
+        # CI sends SIGINT and then SIGTERM, so only a second Ctrl-C means "now".
+        if progress.stop.is_set() and number == signal.SIGINT:
+            os._exit(1)
+        progress.stop.set()
+        with suppress(OSError):
+            os.write(2, b"\nFinishing the calls under way. Press Ctrl-C again to quit at once.\n")
+
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(signal.signal, number, signal.signal(number, on_signal))
+        yield
+
+
+def _allow_many_connections() -> None:
+    """Hundreds of accounts need more open files than macOS allows by default."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < _OPEN_FILES_WANTED:
+            wanted = _OPEN_FILES_WANTED if hard < 0 else min(hard, _OPEN_FILES_WANTED)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

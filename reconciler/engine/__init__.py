@@ -1,0 +1,1 @@
+"""Matching, comparing, planning and applying, for any driver."""

@@ -1,0 +1,128 @@
+"""Which attributes of a matched object differ from its spec, and what changing them loses."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from reconciler.engine.memory import is_as_left, was_applied
+from reconciler.engine.picture import Item, Picture
+from reconciler.model.live import Values
+from reconciler.model.text import canonical
+from reconciler.providers.attributes import Attribute
+
+
+class Unplannable(Exception):
+    """The spec is valid, but it cannot be applied to the object as that is now."""
+
+
+def differing(picture: Picture, item: Item) -> list[str]:
+    """In the spec's order. Write-only attributes are judged by state; locked ones all count."""
+    assert item.resource
+    assert item.live
+    wanted, held = picture.wanted(item.resource), item.live.attributes
+    suspects = [
+        name
+        for name, value in wanted.items()
+        if name not in held or held[name] != value or type(value) is dict
+    ]
+    if not suspects:
+        return []
+    different = set(unequal(item, wanted, [name for name in suspects if name in held]))
+    return [
+        name
+        for name in suspects
+        if (name in different and not _is_only_rewritten(picture, item, name, wanted[name]))
+        or (name not in held and _unread_differs(picture, item, name, wanted))
+    ]
+
+
+def unequal(item: Item, wanted: Values, names: Iterable[str]) -> list[str]:
+    """Those of `names` whose live value is not the wanted one."""
+    assert item.live
+    before: Values = {}
+    after: Values = {}
+    for name in names:
+        pair = item.kind.attributes[name].comparable(item.live.attributes[name], wanted[name])
+        before[name], after[name] = pair
+    if before == after:
+        return []
+    from deepdiff import DeepDiff
+
+    # One line per value: otherwise DeepDiff also works out a text diff that nobody reads.
+    old, new = ({name: repr(value) for name, value in side.items()} for side in (before, after))
+    changed = DeepDiff(old, new, view="tree").affected_root_keys
+    return [name for name in before if name in changed]
+
+
+def _is_only_rewritten(picture: Picture, item: Item, name: str, wanted: Any) -> bool:
+    attribute = item.kind.attributes[name]
+    if not attribute.rewritten:
+        return False
+    assert item.live
+    held = item.live.attributes[name]
+    spec_unchanged = was_applied(picture.account, item.known, attribute, wanted)
+    live_unchanged = is_as_left(picture.account, item.known, attribute, held)
+    if spec_unchanged or live_unchanged:
+        return bool(spec_unchanged and live_unchanged)
+    return is_stored_as(item, name, wanted)
+
+
+def is_stored_as(item: Item, name: str, wanted: str) -> bool:
+    assert item.live
+    held = item.live.attributes[name]
+    return item.kind.handler.is_stored_as(name, canonical(wanted), canonical(held))
+
+
+def _unread_differs(picture: Picture, item: Item, name: str, wanted: Values) -> bool:
+    assert item.live
+    attribute = item.kind.attributes[name]
+    if attribute.write_only:
+        applied = was_applied(picture.account, item.known, attribute, wanted[name])
+        # What can be neither read nor changed must be taken on trust, or no plan would be empty.
+        return applied is False or (applied is None and not attribute.fixed)
+    if name in (item.live.locked or ()) or not item.kind.applies(attribute, item.live.attributes):
+        return True
+    raise Unplannable(f"the reply has no '{attribute.wire}', so '{name}' cannot be compared.")
+
+
+def options_to_write(attribute: Attribute, held: Any, wanted: Any) -> Any:
+    """Options given as bare labels keep the keys that the vendor already stores them under."""
+    if not attribute.keyed or isinstance(wanted, dict):
+        return wanted
+    keys = {canonical(label): key for key, label in reversed((held or {}).items())}
+    reserved = {keys[canonical(label)] for label in wanted if canonical(label) in keys}
+    options = {}
+    for label in wanted:
+        if (key := keys.get(canonical(label))) is None:
+            key = label
+            while key in reserved or key in options:
+                key += "_"
+        options[key] = label
+    return options
+
+
+def lost_options(attribute: Attribute, held: Any, wanted: Any) -> list[str]:
+    """The live options, by key where there are keys, that writing `wanted` would remove."""
+    kept = list(map(canonical, options_to_write(attribute, held, wanted)))
+    lost = []
+    for option in held or ():
+        if canonical(option) in kept:
+            kept.remove(canonical(option))
+        else:
+            lost.append(option)
+    return lost
+
+
+def loss(picture: Picture, item: Item, names: Iterable[str]) -> str | None:
+    """What subscriber data writing these attributes loses, if any."""
+    assert item.resource
+    assert item.live
+    wanted, noun = picture.wanted(item.resource), item.kind.noun
+    attributes = [item.kind.attributes[name] for name in names]
+    for attribute in attributes:
+        if attribute.destructive:
+            return f"Changing its {attribute.name} erases every subscriber's value in this {noun}."
+    for attribute in attributes:
+        held = item.live.attributes.get(attribute.name)
+        if attribute.shape == "options" and lost_options(attribute, held, wanted[attribute.name]):
+            return "Removing or renaming an option erases it for every subscriber who chose it."
+    return None

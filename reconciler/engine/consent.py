@@ -1,0 +1,63 @@
+"""The gate in front of changes that lose subscriber data."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from reconciler.engine.planner import AccountPlan
+from reconciler.engine.remote import Remote
+from reconciler.model.address import Globs
+from reconciler.model.errors import Problem
+
+
+def weigh_losses(plan: AccountPlan, remote: Remote, allowed: Globs) -> None:
+    """Give each lossy change its subscriber count, and say whether consent covers it."""
+    in_spec = Globs.for_account(
+        plan.picture.account.name, plan.picture.account.policy.allow_destroy
+    )
+    for step in plan.steps:
+        holder = step.item.parent or step.item
+        if step.change.loss and holder.live:
+            if holder.live.subscribers is None:
+                holder.live.subscribers = remote.count_subscribers(holder.kind, holder.live)
+            address = step.item.address
+            step.change = replace(
+                step.change,
+                subscribers=holder.live.subscribers,
+                consented=in_spec.match(address) or allowed.match(address),
+            )
+
+
+def idle_consents(plan: AccountPlan) -> Iterator[Problem]:
+    """Consent that outlives its change would let a later mistake through."""
+    account = plan.picture.account
+    at_stake = [step.item.address for step in plan.steps if step.change.destructive]
+    for glob, source in account.policy.allow_destroy.items():
+        globs = Globs.for_account(account.name, [glob])
+        if (
+            globs.patterns
+            and not plan.picture.targets.patterns
+            and not any(map(globs.match, at_stake))
+        ):
+            message = f"allow_destroy '{glob}' matches no destructive change. Remove it."
+            yield Problem(message=message, account=account.name, source=source)
+
+
+def refuse_without_consent(plan: AccountPlan) -> list[Problem]:
+    """End every step unwritten if one lacks consent, and say which ones do."""
+    barred = [s for s in plan.steps if s.change.destructive and not s.change.consented]
+    for step in plan.steps if barred else ():
+        if step.change.action == "manual":
+            step.end("manual")
+        else:
+            step.end("skipped", "the account was refused")
+    for step in barred:
+        step.end("refused", "it loses subscriber data and has no consent")
+    return [
+        plan.picture.problem(
+            step.item,
+            f"refused, so nothing was changed in this account. {step.change.loss} To consent, pass "
+            f"--allow-destroy {step.change.account}:{step.item.address} or add the address to "
+            "policy.allow_destroy.",
+        )
+        for step in barred
+    ]

@@ -1,0 +1,206 @@
+"""From a picture of an account to the steps that make it match its spec. Sends nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from reconciler.engine.compare import Unplannable, differing, loss
+from reconciler.engine.payloads import to_create, to_update
+from reconciler.engine.picture import Item, Picture, as_list
+from reconciler.engine.steps import Step, make_step
+from reconciler.model.address import Address, collection_of, key_of
+from reconciler.model.errors import Problem, SpecError
+from reconciler.model.plan import Adoption
+from reconciler.model.text import listed
+
+
+@dataclass
+class AccountPlan:
+    picture: Picture
+    steps: list[Step] = field(default_factory=list)
+    differences: dict[Item, list[str]] = field(default_factory=dict)
+    """For each matched item in scope, the attributes that differ."""
+    warnings: list[Problem] = field(default_factory=list)
+    adoptions: list[Adoption] = field(default_factory=list)
+
+
+def plan_account(picture: Picture) -> AccountPlan:
+    """Raises SpecError with every item that cannot be planned."""
+    planner, problems = _Planner(picture), []
+    for item in _selected(picture):
+        try:
+            planner.add(item)
+        except Unplannable as failure:
+            problems.append(picture.problem(item, str(failure)))
+    if problems:
+        raise SpecError(problems)
+    _order_deletes_after_their_referrers(planner.plan)
+    _warn_of_lookalikes(planner.plan)
+    planner.plan.adoptions += _adoptions(planner.plan)
+    return planner.plan
+
+
+def is_leaving(picture: Picture, item: Item) -> bool:
+    """Whether an object that the spec does not declare is to be deleted."""
+    if item.resource or not item.live or item.live.builtin:
+        return False
+    is_declared = collection_of(item.address) in picture.account.collections
+    return item.entry is not None or (picture.account.policy.prune and is_declared)
+
+
+def _selected(picture: Picture) -> list[Item]:
+    """What is in scope, and what has yet to be created for that. Children follow parents."""
+    chosen = set(filter(picture.in_scope, picture.items.values()))
+    for item in reversed(picture.items.values()) if picture.targets.patterns else ():
+        if item in chosen:
+            chosen.update(n for n in picture.needs(item) if not n.live and not n.ignored)
+    place = {item: index for index, item in enumerate(picture.items.values())}
+    return sorted(chosen, key=lambda item: (place[item.parent or item], place[item]))
+
+
+class _Planner:
+    def __init__(self, picture: Picture) -> None:
+        self.plan = AccountPlan(picture)
+        self._picture = picture
+        self._vendor = picture.account.driver.title
+        self._made_by_hand: set[Item] = set()
+        self._last_created: dict[str, Address] = {}
+
+    def add(self, item: Item) -> None:
+        if item.problem:
+            raise Unplannable(item.problem)
+        if item.resource:
+            self.plan.steps += self._updates(item) if item.live else [self._create(item)]
+        elif is_leaving(self._picture, item):
+            self.plan.steps.append(self._delete(item))
+
+    def _absent_needs(self, item: Item) -> list[Item]:
+        absent = [need for need in self._picture.needs(item) if not need.live]
+        if ignored := [need.address for need in absent if need.ignored]:
+            raise Unplannable(f"it needs {ignored[0]}, which does not exist and is under 'ignore'.")
+        return absent
+
+    def _create(self, item: Item) -> Step:
+        assert item.resource
+        kind, names = item.kind, list(item.resource.values)
+        awaited = [n.address for n in self._absent_needs(item) if n in self._made_by_hand]
+        if awaited or not kind.can_create:
+            self._made_by_hand.add(item)
+            how = f"Create this {kind.noun} in {self._vendor}; its API cannot."
+            if kind.can_create:
+                how = f"Create {listed(awaited)} in {self._vendor}, then apply again."
+            return make_step(self._picture, item, "manual", names, instruction=how)
+        to_create(self._picture, item)
+        collection = collection_of(item.address)
+        follows = self._last_created.get(collection) if kind.handler.ordered else None
+        self._last_created[collection] = item.address
+        return make_step(self._picture, item, "create", names, follows=follows)
+
+    def _updates(self, item: Item) -> Iterator[Step]:
+        assert item.live
+        names = self.plan.differences[item] = differing(self._picture, item)
+        if not names:
+            return
+        kind, locked = item.kind, item.live.locked or {}
+        by_hand = [
+            n for n in names if n in locked or kind.attributes[n].fixed or not kind.can_update
+        ]
+        if "type" in by_hand:
+            by_hand = [n for n in names if n in by_hand or kind.attributes[n].only_for]
+        if by_api := [name for name in names if name not in by_hand]:
+            self._absent_needs(item)
+            to_update(self._picture, item, by_api)
+            lost = loss(self._picture, item, by_api)
+            yield make_step(self._picture, item, "update", by_api, loss=lost)
+        if by_hand:
+            lost, how = loss(self._picture, item, by_hand), self._how_to_change(item, by_hand)
+            yield make_step(self._picture, item, "manual", by_hand, loss=lost, instruction=how)
+
+    def _how_to_change(self, item: Item, names: list[str]) -> str:
+        locked = (item.live.locked if item.live else None) or {}
+        advice = [f"The API cannot reach its {n}. {locked[n]}" for n in names if n in locked]
+        if rest := [name for name in names if name not in locked]:
+            noun = item.kind.noun
+            advice.append(f"Change this {noun}'s {listed(rest)} in {self._vendor}; its API cannot.")
+        if any(item.kind.attributes[name].write_only for name in rest):
+            advice.append(f"It cannot confirm that either, so then run {self._forget(item)}.")
+        return " ".join(advice)
+
+    def _delete(self, item: Item) -> Step:
+        assert item.live
+        kind = item.kind
+        if kept := self._ignored_inside(item):
+            raise Unplannable(f"deleting it would delete {kept}, which is under 'ignore'.")
+        names = [name for name in kind.natural_key if name in item.live.attributes]
+        lost = None
+        if kind.handler.holds_data:
+            lost = f"Deleting this {kind.noun} erases the subscriber data in it."
+        if kind.can_delete:
+            return make_step(self._picture, item, "delete", names, loss=lost)
+        how = f"Delete this {kind.noun} in {self._vendor}; its API cannot."
+        if item.entry:
+            how += f" To keep it unmanaged instead, run {self._forget(item)}."
+        return make_step(self._picture, item, "manual", names, loss=lost, instruction=how)
+
+    def _forget(self, item: Item) -> str:
+        return f"`reconciler state rm {self._picture.account.name}:{item.address}`"
+
+    def _ignored_inside(self, item: Item) -> str | None:
+        ignore = self._picture.account.policy.ignore
+        if item.parent or not ignore.patterns:
+            return None
+        inside = f"{item.address}."
+        managed = (a for a in self._picture.unread if a.startswith(inside) and ignore.cover(a))
+        return next(managed, None) or next(
+            (p for p in ignore.patterns if p.startswith(inside)), None
+        )
+
+
+def _adoptions(plan: AccountPlan) -> Iterator[Adoption]:
+    """A child that moves with its parent is not worth a line of its own."""
+    for item in plan.differences:
+        old = item.entry_address if item.known else None
+        if old == item.address:
+            continue
+        if not (item.parent and old and key_of(old) == key_of(item.address)):
+            yield Adoption(account=plan.picture.account.name, address=item.address, moved_from=old)
+
+
+def _order_deletes_after_their_referrers(plan: AccountPlan) -> None:
+    deletes = {
+        (step.item.kind.path, step.item.live.id): step
+        for step in plan.steps
+        if step.change.action == "delete" and step.item.live
+    }
+    for step in plan.steps if deletes else ():
+        item = step.item
+        for attribute in item.kind.references if step.change.action != "manual" else ():
+            remembered = item.known.applied if item.known else {}
+            held = {**remembered, **(item.live.attributes if item.live else {})}
+            for id in as_list(held.get(attribute.name, [])):
+                if referred := deletes.get((attribute.refers_to or "", id)):
+                    referred.after.append(step)
+
+
+def _warn_of_lookalikes(plan: AccountPlan) -> None:
+    """A name that differs from a live one only in case or spacing is most likely meant to be it."""
+
+    def likeness(item: Item, values: dict[str, object]) -> tuple[str, ...]:
+        parts = ("".join(str(p).casefold().split()) for p in item.kind.identity(values) or ())
+        return collection_of(item.address), *parts
+
+    picture = plan.picture
+    strays = {
+        likeness(item, item.live.attributes): item
+        for item in picture.items.values()
+        if item.live and not item.resource and not is_leaving(picture, item)
+    }
+    for step in plan.steps if strays else ():
+        item = step.item
+        if not item.resource or not set(step.names) & set(item.kind.natural_key):
+            continue
+        if (twin := strays.get(likeness(item, picture.wanted(item.resource)))) and twin.live:
+            message = (
+                f"another {item.kind.noun} in the account has this or nearly this "
+                f"{listed(item.kind.natural_key)}. To manage that one, add 'id: {twin.live.id}'."
+            )
+            plan.warnings.append(picture.problem(item, message))

@@ -1,0 +1,108 @@
+"""Reading as little of an account as it takes to match it with its spec."""
+
+from collections.abc import Sequence
+
+from reconciler.engine.matching import match
+from reconciler.engine.picture import Item, Picture
+from reconciler.engine.remote import Remote
+from reconciler.model.address import Address, Globs, key_of
+from reconciler.providers.kinds import Kind, kinds_of
+from reconciler.spec.account import Account
+from reconciler.state.format import Entry, State
+
+Entries = dict[tuple[str, str | None], dict[Address, Entry]]
+"""State entries by their kind's path and their parent's id."""
+
+
+def survey(
+    account: Account,
+    state: State | None,
+    remote: Remote,
+    targets: Globs | None = None,
+    *,
+    everything: bool = False,
+) -> Picture:
+    """`everything` also reads what is not declared: every collection and every detail."""
+    picture = Picture(account, bool(state and state.entries), targets or Globs())
+    kinds = kinds_of(account.driver)
+    entries = _grouped(state)
+    for (path, _), group in entries.items():
+        if path not in kinds:
+            picture.unread.update(group)
+
+    def matters(kind: Kind, address: str, parent: Item | None) -> bool:
+        return everything or address in account.collections or _key(kind, parent) in entries
+
+    top = [k for k in kinds.values() if not k.under and matters(k, k.path, None)]
+    _read(picture, remote, entries, [(kind.path, kind, None, True) for kind in top])
+
+    nested = []
+    for kind in kinds.values():
+        for parent in [item for item in picture.items.values() if item.kind.path == kind.under]:
+            address = f"{parent.address}.{kind.collection}"
+            if not matters(kind, address, parent):
+                continue
+            if (parent.resource or everything) and _is_reachable(picture, address, parent):
+                nested.append((address, kind, parent, parent.live is not None))
+            else:
+                kept = entries.get(_key(kind, parent), {})
+                picture.unread.update((f"{address}.{key_of(a)}", e) for a, e in kept.items())
+    _read(picture, remote, entries, nested)
+
+    remote.read_details(
+        [
+            (item.address, item.kind, item.live)
+            for item in picture.items.values()
+            if item.live and _has_details(item, everything) and picture.in_scope(item)
+        ]
+    )
+    _note_replaced_secrets(picture)
+    return picture
+
+
+def _grouped(state: State | None) -> Entries:
+    groups: Entries = {}
+    for address, entry in state.entries.items() if state else ():
+        path = ".*.".join(address.split(".")[::2])
+        groups.setdefault((path, entry.parent), {})[address] = entry
+    return groups
+
+
+def _key(kind: Kind, parent: Item | None) -> tuple[str, str | None]:
+    return kind.path, parent.live.id if parent and parent.live else None
+
+
+def _is_reachable(picture: Picture, collection: str, parent: Item) -> bool:
+    if parent.ignored or parent.problem or picture.account.policy.ignore.cover(collection):
+        return False
+    return not picture.targets.patterns or picture.targets.may_reach_into(collection)
+
+
+def _read(
+    picture: Picture,
+    remote: Remote,
+    entries: Entries,
+    collections: Sequence[tuple[str, Kind, Item | None, bool]],
+) -> None:
+    """The last of each tuple says whether it exists: one under a new parent is simply empty."""
+    wanted = [(at, kind, p.live if p else None) for at, kind, p, exists in collections if exists]
+    found = iter(remote.read(wanted))
+    for address, kind, parent, exists in collections:
+        objects = next(found) if exists else []
+        picture.seen[address] = {live.id for live in objects}
+        match(picture, kind, address, parent, entries.get(_key(kind, parent), {}), objects)
+
+
+def _has_details(item: Item, everything: bool) -> bool:
+    declared = item.resource.values if item.resource else {}
+    return any(everything or name in declared for name in item.kind.separate)
+
+
+def _note_replaced_secrets(picture: Picture) -> None:
+    """A token that is being rotated is as secret as its successor, and errors may echo it."""
+    for item in picture.items.values():
+        if item.live and item.resource:
+            for name in item.resource.secret:
+                held, attribute = item.live.attributes.get(name), item.kind.attributes[name]
+                if isinstance(held, str) and not attribute.choices and not attribute.refers_to:
+                    picture.account.secrets.add(held)

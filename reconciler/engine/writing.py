@@ -1,0 +1,159 @@
+"""One write at a time. One whose outcome is unknown is read back before it is ever repeated."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from threading import Event
+
+from reconciler.engine.compare import is_stored_as, loss, unequal
+from reconciler.engine.ledger import Ledger
+from reconciler.engine.payloads import to_update
+from reconciler.engine.picture import Item, Picture
+from reconciler.engine.readback import read_back, read_details_back
+from reconciler.engine.remote import Remote, Unreadable
+from reconciler.model.errors import OutcomeUnknown, ProviderError, StrangeReply
+from reconciler.model.live import Live, Values
+from reconciler.model.text import listed
+
+log = logging.getLogger("reconciler")
+
+ATTEMPTS = 3
+SETTLE_S = 2.0
+"""How long a write that seems lost gets to show up, before the account is read once more."""
+
+
+class Writer:
+    """Each verb returns whether `item.live` now shows the result, with no need to read it back."""
+
+    def __init__(self, picture: Picture, remote: Remote, ledger: Ledger, stop: Event) -> None:
+        self._picture = picture
+        self._remote = remote
+        self._ledger = ledger
+        self._stop = stop
+
+    def create(self, item: Item, values: Values) -> bool:
+        sends = 0
+
+        def send() -> bool:
+            nonlocal sends
+            sends += 1
+            result = self._remote.create(item.kind, item.parent_live, values)
+            # If an earlier try landed late there are two now, and only a look by name shows that.
+            if result is not None and sends == 1:
+                item.live = result if isinstance(result, Live) else Live(result, dict(values))
+            return isinstance(result, Live) and sends == 1
+
+        return self._carefully(item, send, lambda: self.find(item), settles=True)
+
+    def update(self, item: Item, names: Sequence[str], *, may_lose: bool) -> bool:
+        remaining = list(names)
+        write_only = [name for name in names if item.kind.attributes[name].write_only]
+
+        def send() -> bool:
+            if not may_lose and loss(self._picture, item, remaining):
+                raise ProviderError("it would now lose subscriber data, which the plan did not say")
+            return self._send_update(item, to_update(self._picture, item, remaining))
+
+        def has_landed() -> bool:
+            if not self.find(item):
+                raise ProviderError("it is no longer in the account")
+            read_details_back(self._remote, [(item, remaining)])
+            remaining[:] = self.outstanding(item, remaining)
+            return not remaining
+
+        if write_only:
+            # If the run dies now, state must not vouch for values that may have been replaced.
+            self._ledger.note(item, doubtful=write_only)
+        return self._carefully(item, send, has_landed)
+
+    def park(self, item: Item) -> None:
+        """Free the object's name for another, until its own rename comes."""
+        assert item.live
+        name = item.kind.natural_key[-1]
+        changes = to_update(self._picture, item, [name])
+        changes[name] = passing = f"renaming {item.live.id}"
+
+        def has_landed() -> bool:
+            return (
+                self.find(item) and item.live is not None and item.live.attributes[name] == passing
+            )
+
+        self._carefully(item, lambda: self._send_update(item, changes), has_landed)
+
+    def delete(self, item: Item) -> bool:
+        live = item.live
+        assert live
+        return self._carefully(
+            item,
+            lambda: self._remote.delete(item.kind, item.parent_live, live),
+            lambda: not self.find(item),
+        )
+
+    def find(self, item: Item) -> bool:
+        """Refresh `item.live` from the account, and say whether the object is there."""
+        return take(item, read_back(self._picture, self._remote, [item])[item])
+
+    def outstanding(self, item: Item, names: Sequence[str]) -> list[str]:
+        """Those of `names` that the live object does not show to be as in the spec."""
+        assert item.resource
+        assert item.live
+        wanted, held = self._picture.wanted(item.resource), item.live.attributes
+        wrong = unequal(item, wanted, [name for name in names if name in held])
+        rewritten = [name for name in wrong if item.kind.attributes[name].rewritten]
+        fine = [name for name in rewritten if is_stored_as(item, name, wanted[name])]
+        return [name for name in names if name not in held or (name in wrong and name not in fine)]
+
+    def _send_update(self, item: Item, changes: Values) -> bool:
+        assert item.live
+        result = self._remote.update(item.kind, item.parent_live, item.live, changes)
+        item.live = result or replace(item.live, attributes={**item.live.attributes, **changes})
+        return result is not None
+
+    def _carefully(
+        self,
+        item: Item,
+        send: Callable[[], bool],
+        has_landed: Callable[[], bool],
+        *,
+        settles: bool = False,
+    ) -> bool:
+        for attempt in range(1, ATTEMPTS + 1):
+            self._ledger.confirm_lock()
+            try:
+                return send()
+            except (OutcomeUnknown, StrangeReply) as failure:
+                doubt = failure
+            account = self._picture.account
+            cause = account.secrets.scrub(str(doubt))
+            log.info("%s:%s: %s; checking what happened", account.name, item.address, cause)
+            is_slow = isinstance(doubt, OutcomeUnknown) and doubt.may_land_later
+            try:
+                if has_landed():
+                    return True
+                if settles or is_slow:
+                    self._stop.wait(SETTLE_S)
+                    if has_landed():
+                        return True
+            except Unreadable as failure:
+                raise ProviderError(
+                    f"{doubt}, and checking what happened failed too: {failure}. "
+                    "The next apply will adopt whatever was done"
+                ) from None
+            if is_slow:
+                raise ProviderError(
+                    f"{doubt}. The vendor may still carry it out, so it was not sent again. "
+                    "Wait a minute, then apply again"
+                )
+            if attempt < ATTEMPTS and not settles:
+                self._stop.wait(SETTLE_S * (attempt - 1))
+        raise ProviderError(f"{doubt} (tried {ATTEMPTS} times)")
+
+
+def take(item: Item, found: list[Live]) -> bool:
+    """Make what was read back the item's live object, if there is exactly one."""
+    if len(found) > 1:
+        ids = listed([live.id for live in found])
+        raise ProviderError(f"the account now has {len(found)} of it, with the ids {ids}. Keep one")
+    if found:
+        item.live = found[0]
+    return bool(found)

@@ -1,0 +1,61 @@
+"""Addresses, such as `lists.newsletter.fields.city`, and the globs that select them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from fnmatch import translate
+
+Address = str
+
+KEY = re.compile(r"[\w-]+")
+
+# Letters that Unicode does not decompose into a base letter and an accent.
+_SPELLED_OUT = str.maketrans({"æ": "ae", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "œ": "oe"})
+_LATIN_ACCENTS = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
+_LONGEST_SLUG = 48
+
+
+def key_of(address: Address) -> str:
+    return address.rpartition(".")[2]
+
+
+def collection_of(address: Address) -> str:
+    return address.rpartition(".")[0]
+
+
+def slug(text: str) -> str:
+    """A readable key for a name, or "" if it has no letter or digit."""
+    folded = unicodedata.normalize("NFKD", text).casefold().translate(_SPELLED_OUT)
+    plain = unicodedata.normalize("NFC", _LATIN_ACCENTS.sub("", folded))
+    return "-".join(re.findall(r"\w+", plain))[:_LONGEST_SLUG].strip("-")
+
+
+class Globs:
+    """Address globs. `*` also matches dots, so `lists.*` is everything under `lists`."""
+
+    def __init__(self, patterns: Iterable[str] = ()) -> None:
+        self.patterns = tuple(unicodedata.normalize("NFC", pattern) for pattern in patterns)
+        self._regex = re.compile("|".join(map(translate, self.patterns)) or "(?!)")
+
+    @classmethod
+    def for_account(cls, account: str, patterns: Iterable[str]) -> "Globs":
+        """Keep the globs that apply to `account`: bare ones, and those after `account:`."""
+        parts = (pattern.rpartition(":") for pattern in patterns)
+        return cls(glob for owner, _, glob in parts if not owner or cls([owner]).match(account))
+
+    def match(self, address: Address) -> bool:
+        return self._regex.match(address) is not None
+
+    def cover(self, address: Address) -> bool:
+        """Whether a glob matches the address or anything that holds it."""
+        while self.patterns and address:
+            if self.match(address):
+                return True
+            address = collection_of(address)
+        return False
+
+    def may_reach_into(self, collection: str) -> bool:
+        """False only if no address in the collection can be covered."""
+        inside = collection + "."
+        stems = (re.split(r"[*?\[]", pattern)[0] for pattern in self.patterns)
+        return any(inside.startswith(stem) or stem.startswith(inside) for stem in stems)

@@ -1,0 +1,85 @@
+"""Problems as data, and the exceptions that carry them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Source:
+    """A place in a spec. Lines and columns count from 1."""
+
+    file: str
+    line: int = 1
+    column: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Problem:
+    """An error or a warning, free of secrets. `excerpt` is the spec line at `source`."""
+
+    message: str
+    account: str | None = None
+    address: str | None = None
+    source: Source | None = None
+    excerpt: str | None = None
+
+    def __str__(self) -> str:
+        subject = ":".join(part for part in (self.account, self.address) if part)
+        return ": ".join(str(part) for part in (self.source, subject, self.message) if part)
+
+
+class ReconcilerError(Exception):
+    """Anything a user can put right. Its text is fit to show without a traceback."""
+
+
+class SpecError(ReconcilerError):
+    """Specs that cannot be used as they are, with every reason found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+class StateError(ReconcilerError):
+    """State cannot be read, written or locked."""
+
+
+class ProviderError(ReconcilerError):
+    """The vendor refused a request, or could not be reached. Nothing took effect."""
+
+    # Which read of a batch failed, so that the error can name its address.
+    _position: int | None = None
+
+
+class StrangeReply(ProviderError):
+    """The reply is not what the API promises, so it proves nothing either way."""
+
+
+class OutcomeUnknown(ProviderError):
+    """A write was sent and no verdict came back. `may_land_later` is true after a timeout."""
+
+    def __init__(self, message: str, *, may_land_later: bool = False) -> None:
+        super().__init__(message)
+        self.may_land_later = may_land_later
+
+
+class Halted(ProviderError):
+    """No further request will be sent for this account in this run."""
+
+
+class Interrupted(Halted):
+    """The user, or the system, asked the run to end."""
+
+    def __init__(self) -> None:
+        super().__init__("interrupted")
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence to append to a message, or nothing if no known word is close."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
+    return f" Did you mean '{by_folded[close[0]]}'?" if close else ""

@@ -1,0 +1,26 @@
+"""An object as the vendor holds it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+Values = dict[str, Any]
+"""Attribute values under the spec's names."""
+
+
+@dataclass(slots=True)
+class Live:
+    """One object in the vendor's account."""
+
+    id: str
+    attributes: Values
+    """What could be read, under the spec's names. References hold the vendor's ids."""
+    subscribers: int | None = field(default=None, kw_only=True)
+    modified: str | None = field(default=None, kw_only=True)
+    """When the vendor says it last changed, as the vendor writes it."""
+    builtin: bool = field(default=False, kw_only=True)
+    """Made by the vendor: never deleted, imported or reported as unmanaged."""
+    locked: Mapping[str, str] | None = field(default=None, kw_only=True)
+    """Attributes the API can neither read nor write on this one object, each with what to do."""
+    memo: Any = field(default=None, kw_only=True, repr=False)
+    """Anything the driver wants back when it updates the object."""

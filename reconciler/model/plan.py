@@ -1,0 +1,110 @@
+"""What `plan` found and what `apply` did. Every value here is already masked."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+from reconciler.model.errors import Problem, Source
+from reconciler.model.secrets import fingerprint
+
+Action = Literal["create", "update", "delete", "manual"]
+Status = Literal["done", "failed", "skipped", "refused", "manual"]
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """One attribute before and after. None stands for no value."""
+
+    before: Any
+    after: Any
+    body: bool = field(default=False, kw_only=True)
+    """A long text, best shown as a diff."""
+    unreadable: bool = field(default=False, kw_only=True)
+    """The vendor does not return it: `before` is what was last applied, if that is known."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Change:
+    """One thing to do to one object."""
+
+    account: str
+    address: str
+    action: Action
+    attributes: Mapping[str, Difference]
+    source: Source
+    fingerprint: str
+    """Covers the unmasked values, so it differs whenever the change does."""
+    loss: str | None = None
+    """What subscriber data the change loses."""
+    subscribers: int | None = None
+    consented: bool = False
+    """Whether `allow_destroy` covers it."""
+    instruction: str | None = None
+    """For a manual step, what to do in the vendor's UI."""
+
+    @property
+    def destructive(self) -> bool:
+        """Whether `apply` needs consent. A manual step writes nothing, so it needs none."""
+        return self.loss is not None and self.action != "manual"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Adoption:
+    """An existing object that `apply` records under an address. The vendor sees no write."""
+
+    account: str
+    address: str
+    moved_from: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The difference between specs and live accounts."""
+
+    accounts: Mapping[str, str]
+    """The vendor's name for each account that was planned without error."""
+    changes: tuple[Change, ...] = ()
+    adoptions: tuple[Adoption, ...] = ()
+    errors: tuple[Problem, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+    targets: tuple[str, ...] = ()
+    sandbox: bool = False
+
+    @property
+    def summary(self) -> dict[str, int]:
+        """How many changes there are of each action."""
+        counts = Counter(change.action for change in self.changes)
+        return {action: counts[action] for action in get_args(Action)}
+
+    @property
+    def digest(self) -> str:
+        """Equal for equal changes, wherever and in whatever order they were planned."""
+        return fingerprint(sorted(change.fingerprint for change in self.changes))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outcome:
+    """How one change ended. `message` says why, if it was not plainly done."""
+
+    change: Change
+    status: Status
+    message: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Applied:
+    """A plan and what became of each of its changes."""
+
+    plan: Plan
+    outcomes: tuple[Outcome, ...] = ()
+    errors: tuple[Problem, ...] = ()
+    """Everything that went wrong, the plan's own errors included."""
+    stale: bool = False
+    """The plan was not the reviewed one, so none of it was applied."""
+
+    @property
+    def summary(self) -> dict[str, int]:
+        """How many changes ended in each status."""
+        counts = Counter(outcome.status for outcome in self.outcomes)
+        return {status: counts[status] for status in get_args(Status)}

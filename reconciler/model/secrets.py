@@ -1,0 +1,115 @@
+"""Keeping credentials and `${...}` values out of everything that is shown or stored."""
+
+import base64
+import hashlib
+import html
+import json
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+from urllib.parse import quote, quote_plus
+
+from reconciler.model.text import canonical
+
+MASK = "(secret)"
+
+# Anything shorter turns up inside ordinary words, so it is masked only where it stands alone.
+_DISTINCTIVE = 8
+_STRETCH_ROUNDS = 10_000
+_URL_IN_TEXT = re.compile(r"https?:(?://|\\/\\/)[^\s\"'<>]+", re.IGNORECASE)
+_USER_INFO = re.compile(r"^([^/?#]*//)[^/?#]*@")
+
+
+def mask_url(url: str) -> str:
+    """Hide the parts of a URL where tokens usually sit: user-info, query and fragment."""
+    return re.sub(r"(?s)([?#]).+", rf"\1{MASK}", _USER_INFO.sub(rf"\1{MASK}@", url), count=1)
+
+
+def mask_urls(text: str) -> str:
+    return _URL_IN_TEXT.sub(lambda found: mask_url(found[0]), text)
+
+
+def fingerprint(value: Any) -> str:
+    """A hash of JSON data that is the same on every machine."""
+    return "sha256:" + hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def secret_fingerprint(value: Any, salt: str) -> str:
+    """Like `fingerprint`, but salted and stretched, so that guessing the value is slow."""
+    return _stretched(json.dumps(value), salt)
+
+
+@lru_cache(maxsize=4096)
+def _stretched(text: str, salt: str) -> str:
+    salted = f"reconciler/{salt}".encode()
+    return "pbkdf2:" + hashlib.pbkdf2_hmac("sha256", text.encode(), salted, _STRETCH_ROUNDS).hex()
+
+
+def _encodings(secret: str) -> Iterator[str]:
+    raw = secret.encode(errors="replace")
+    escaped = json.dumps(secret)[1:-1]
+    yield from (secret, escaped, escaped.replace("/", "\\/"), repr(secret)[1:-1])
+    yield from (quote(raw), quote(raw, safe=""), quote_plus(raw))
+    yield from (html.escape(secret), html.escape(secret, quote=False))
+    yield base64.b64encode(raw).decode()
+    if len(raw) < _DISTINCTIVE:
+        return
+    yield raw.hex()
+    # Inside a longer base64 text, such as a Basic header, it may start at any of three offsets.
+    for offset, mixed_with_prefix in enumerate((0, 2, 3)):
+        whole_characters = (offset + len(raw)) * 4 // 3
+        for encode in (base64.b64encode, base64.urlsafe_b64encode):
+            yield encode(bytes(offset) + raw).decode()[mixed_with_prefix:whole_characters]
+
+
+class Secrets:
+    """The secrets of one account."""
+
+    def __init__(self) -> None:
+        self._values: set[str] = set()
+        self._compiled: tuple[int, re.Pattern[str], re.Pattern[str]] | None = None
+
+    def __repr__(self) -> str:
+        return f"<{len(self._values)} secrets>"
+
+    def add(self, secret: str) -> None:
+        if secret.strip():
+            self._values.update((secret.strip(), canonical(secret)))
+
+    def forms(self) -> list[str]:
+        """Every secret in every encoding it may be echoed in, longest first."""
+        forms = {form for value in self._values.copy() for form in _encodings(value) if form}
+        return sorted(forms, key=lambda form: (-len(form), form))
+
+    def scrub(self, text: str) -> str:
+        """Mask a vendor's message or a log line, which may echo anything that was sent."""
+        return mask_urls(self._patterns()[1].sub(MASK, text))
+
+    def hide(self, value: Any) -> Any:
+        """Mask secrets inside a value. Short ones are let be: they would match by chance."""
+        if isinstance(value, str):
+            return self._patterns()[0].sub(MASK, value)
+        if isinstance(value, list):
+            return [self.hide(item) for item in value]
+        if isinstance(value, dict):
+            return {self.hide(key): self.hide(item) for key, item in value.items()}
+        return value
+
+    def _patterns(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
+        count = len(self._values)
+        if self._compiled is None or self._compiled[0] != count:
+            forms = self.forms()
+            long = [_pattern(form) for form in forms if len(form) >= _DISTINCTIVE]
+            short = [rf"(?<!\w){_pattern(f)}(?!\w)" for f in forms if len(f) < _DISTINCTIVE]
+            self._compiled = (count, _any_of(long), _any_of(long + short))
+        return self._compiled[1:]
+
+
+def _pattern(form: str) -> str:
+    """Percent escapes come in either letter case."""
+    return re.sub(r"%[0-9A-F]{2}", r"(?i:\g<0>)", re.escape(form))
+
+
+def _any_of(patterns: list[str]) -> re.Pattern[str]:
+    return re.compile("|".join(patterns) or "(?!)")

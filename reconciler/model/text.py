@@ -1,0 +1,39 @@
+"""Text as it is compared, and as it is safe to print."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+# Control characters, direction overrides, line separators and lone surrogates.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
+)
+
+
+def unix_lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def canonical(text: str) -> str:
+    """Drop the differences that editors and vendors introduce and no reader can see."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).lstrip("\ufeff")
+    return (unix_lines(text) if "\r" in text else text).strip()
+
+
+def printable(text: str) -> str:
+    """One line in which nothing can move the cursor or reorder what is shown."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    return f" {conjunction} ".join(part for part in (", ".join(words[:-1]), *words[-1:]) if part)
+
+
+def sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else f"{text}."

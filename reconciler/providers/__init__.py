@@ -1,0 +1,32 @@
+"""The driver interface. These names are public; the modules behind them are not."""
+
+from reconciler.model.errors import ProviderError, StrangeReply
+from reconciler.model.live import Live, Values
+from reconciler.providers.attributes import Attributes, attr
+from reconciler.providers.connection import Connection
+from reconciler.providers.driver import Client, Driver, Handler
+from reconciler.providers.replies import Reply, records
+from reconciler.providers.transport import Http, path
+from reconciler.providers.values import Email, KeyedOptions, OptionalInt, Options, Url
+
+__all__ = [
+    "Attributes",
+    "Client",
+    "Connection",
+    "Driver",
+    "Email",
+    "Handler",
+    "Http",
+    "KeyedOptions",
+    "Live",
+    "OptionalInt",
+    "Options",
+    "ProviderError",
+    "Reply",
+    "StrangeReply",
+    "Url",
+    "Values",
+    "attr",
+    "path",
+    "records",
+]

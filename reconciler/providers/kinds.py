@@ -1,0 +1,99 @@
+"""What follows from a driver's declarations: its kinds, their abilities and their order."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from graphlib import TopologicalSorter
+from typing import TYPE_CHECKING, Any
+
+from reconciler.model.text import canonical
+from reconciler.providers.attributes import Attribute
+
+if TYPE_CHECKING:
+    from reconciler.providers.driver import Driver, Handler
+
+
+class Kind:
+    """One kind of resource at one provider, such as the fields of a Laposta list."""
+
+    def __init__(self, handler: "type[Handler[Any]]") -> None:
+        self.handler = handler
+        self.collection = handler.collection
+        self.under = handler.under
+        self.path = f"{self.under}.*.{self.collection}" if self.under else self.collection
+        self.noun = self.collection.removesuffix("s")
+        self.natural_key = handler.natural_key
+        self.attributes: dict[str, Attribute] = {}
+        for name, info in handler.model.model_fields.items():
+            if not isinstance(info.json_schema_extra, Attribute):
+                raise TypeError(f"{handler.model.__name__}.{name} is not declared with attr()")
+            self.attributes[name] = replace(info.json_schema_extra)
+            self.attributes[name].bind(name, info)
+        if unknown := set(self.natural_key) - set(self.attributes):
+            raise TypeError(f"{handler.__name__}.natural_key names no attribute: {min(unknown)}")
+        every = list(self.attributes.values())
+        self.readable = [(a, a.wire.split(".")) for a in every if not a.write_only]
+        self.references = [a for a in every if a.refers_to]
+        self.separate = [a.name for a in every if a.separate]
+        self.groups = {
+            group: [a for a in every if a.group == group]
+            for group in dict.fromkeys(a.group for a in every if a.group)
+        }
+        self.can_create = self._defines("create")
+        self.can_update = self._defines("update")
+        self.can_delete = self._defines("delete")
+
+    def __repr__(self) -> str:
+        return f"<kind {self.path}>"
+
+    def _defines(self, verb: str) -> bool:
+        # Handler itself defines each verb once, as a refusal.
+        return sum(verb in vars(base) for base in self.handler.__mro__) > 1
+
+    def applies(self, attribute: Attribute, values: Mapping[str, Any]) -> bool:
+        """Whether an object of the `type` in `values`, if there is one, has the attribute."""
+        if not attribute.only_for or "type" not in values:
+            return True
+        return any(self.attributes["type"].same(values["type"], t) for t in attribute.only_for)
+
+    def identity(self, values: Mapping[str, Any]) -> tuple[Any, ...] | None:
+        """The natural key in a form to look up, or None if a part of it is not given."""
+        parts: list[Any] = []
+        for name in self.natural_key:
+            if (value := values.get(name)) is None:
+                return None
+            if isinstance(value, list):
+                parts.append(tuple(sorted(value)))
+            else:
+                parts.append(canonical(str(self.attributes[name].to_wire(value))))
+        return tuple(parts)
+
+
+_kinds: "dict[type[Handler[Any]], Kind]" = {}
+
+
+def kind_of(handler: "type[Handler[Any]]") -> Kind:
+    return _kinds.get(handler) or _kinds.setdefault(handler, Kind(handler))
+
+
+@cache
+def kinds_of(driver: "Driver") -> dict[str, Kind]:
+    """The driver's kinds by path, each after the kinds it sits under or refers to.
+
+    For example:  fields <- lists <- templates      Creates run from left to right,
+                              ^--- lists.*.fields   and deletes from right to left.
+    """
+    kinds = {kind.path: kind for kind in map(kind_of, driver.handlers)}
+    needs = {
+        path: [need for need in (kind.under, *(a.refers_to for a in kind.references)) if need]
+        for path, kind in kinds.items()
+    }
+    if unknown := {need for needed in needs.values() for need in needed} - set(kinds):
+        raise TypeError(f"a handler depends on '{min(unknown)}', which has no handler")
+    sorter = TopologicalSorter(needs)
+    sorter.prepare()
+    ordered: dict[str, Kind] = {}
+    while ready := sorter.get_ready():
+        ordered.update((path, kind) for path, kind in kinds.items() if path in ready)
+        sorter.done(*ready)
+    return ordered

@@ -1,0 +1,101 @@
+"""Laposta's protocol: form-encoded requests, and each object wrapped in its noun."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
+
+from pydantic import Field, SecretStr
+
+from reconciler.providers import (
+    Client,
+    Connection,
+    Handler,
+    Http,
+    Live,
+    ProviderError,
+    Values,
+    path,
+    records,
+)
+
+
+class LapostaConnection(Connection):
+    base_url: str = Field("https://api.laposta.org", description="Where Laposta's API is.")
+    api_key: SecretStr = Field(description="The account's API key.")
+
+
+class Refusal(ProviderError):
+    def __init__(self, status: int, error: Mapping[str, Any]) -> None:
+        facts = [f"{key} {error[key]}" for key in ("parameter", "code") if error.get(key)]
+        super().__init__(f"{error.get('message')} ({', '.join([*facts, f'HTTP {status}'])})")
+        self.status = status
+        self.said = str(error.get("message"))
+
+
+def _form_fields(name: str, value: Any) -> Iterator[tuple[str, str]]:
+    """PHP's notation for nested values: `from[name]`, `options[0]`."""
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _form_fields(f"{name}[{key}]" if name else str(key), item)
+    else:
+        yield name, str(value).lower() if isinstance(value, bool) else value
+
+
+class Laposta(Client[LapostaConnection]):
+    def __init__(self, connection: LapostaConnection, http: Http) -> None:
+        super().__init__(connection, http)
+        http.basic_auth(connection.api_key.get_secret_value())
+
+    def call(self, method: str, route: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        fields = dict(_form_fields("", dict(parameters)))
+        if method == "POST":
+            reply = self.http.request(method, route, form=fields)
+        else:
+            reply = self.http.request(method, route, query=fields)
+        if reply.status == 401:
+            raise self.http.halt("the API key was not accepted (HTTP 401)")
+        data = reply.json()
+        if isinstance(data.get("error"), dict):
+            raise Refusal(reply.status, data["error"])
+        if not reply.ok:
+            raise reply.strange("an error message")
+        return data
+
+
+class Objects(Handler[Laposta]):
+    """The four kinds share one shape of routes and replies."""
+
+    noun: ClassVar[str]
+
+    def read(self, parent: Live | None) -> list[Live]:
+        reply = self.client.call("GET", f"/v2/{self.noun}", self._scope(parent))
+        found = (wrapper[self.noun] for wrapper in records(reply, "data"))
+        return [self.from_record(record) for record in found if self.is_manageable(record)]
+
+    def create(self, parent: Live | None, values: Values) -> Live:
+        return self.post(f"/v2/{self.noun}", parent, self.encode(values))
+
+    def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
+        return self.post(self.route(live), parent, self.encode(changes))
+
+    def delete(self, parent: Live | None, live: Live) -> bool:
+        reply = self.client.call("DELETE", self.route(live), self._scope(parent))
+        return bool(reply[self.noun].get("state") == "deleted")
+
+    def is_manageable(self, record: dict[str, Any]) -> bool:
+        return record.get("state") != "deleted"
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        live = self.decode(record[f"{self.noun}_id"], record)
+        live.modified = record.get("modified") or record.get("created")
+        return live
+
+    def route(self, live: Live) -> str:
+        return path("/v2/{}/{}", self.noun, live.id)
+
+    def post(self, route: str, parent: Live | None, parameters: dict[str, Any]) -> Live:
+        reply = self.client.call("POST", route, {**self._scope(parent), **parameters})
+        return self.from_record(reply[self.noun])
+
+    @staticmethod
+    def _scope(parent: Live | None) -> dict[str, str]:
+        return {"list_id": parent.id} if parent else {}

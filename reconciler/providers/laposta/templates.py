@@ -1,0 +1,106 @@
+"""Templates are draft campaigns. Their content has a route of its own."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from reconciler.providers import Attributes, Email, Live, Values, attr
+from reconciler.providers.laposta.client import Objects, Refusal
+
+_DELIVERY_DATES = ("delivery_requested", "delivery_started", "delivery_ended")
+_EDITOR = re.compile(r"(?i)drag|editor")
+_NO_CONTENT = re.compile(r"(?i)no content|empty|not (been )?filled")
+_CLOSING_TAGS = re.compile(r"(?i)(</body>\s*)?(</html>)?$")
+_BLOCK = re.compile(r"(?is)\s*<(p|div|table|center|a)\b.*?</\1>\s*")
+_UNSUBSCRIBE_LINK = re.compile(r"(?i)<unsubscribe>|href=[^>]*unsubscribe")
+_ADVERT = re.compile(r"(?i)laposta|advert")
+
+
+class Template(Attributes):
+    name: str = attr("The campaign's name, which recipients do not see.", needed=True)
+    subject: str = attr("The subject line.", needed=True)
+    from_name: str = attr("The sender's name.", wire="from.name", needed=True)
+    from_email: Email = attr(
+        "A sender address approved in Laposta.", wire="from.email", needed=True
+    )
+    reply_to: Email = attr("Where replies go.")
+    lists: list[str] = attr(
+        "The keys of the lists it is addressed to.", wire="list_ids", refers_to="lists", needed=True
+    )
+    ga: bool = attr("Whether links are tagged for Google Analytics.", wire="stats.ga")
+    mtrack: bool = attr("Whether links are tagged for Mtrack.", wire="stats.mtrack")
+    html: str = attr(
+        "The content. Laposta adds an unsubscribe link if it has none.",
+        body=True,
+        rewritten=True,
+        separate=True,
+        after_create=True,
+    )
+
+
+class Templates(Objects):
+    collection = "templates"
+    noun = "campaign"
+    model = Template
+
+    def is_manageable(self, record: dict[str, Any]) -> bool:
+        # Indexing, not get(): a record without the dates must not pass for a draft.
+        scheduled_or_sent = [record[date] for date in _DELIVERY_DATES if record[date]]
+        return super().is_manageable(record) and not scheduled_or_sent
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        segments = record.get("list_ids")
+        live = super().from_record({**record, "list_ids": list(segments)} if segments else record)
+        live.memo = segments if isinstance(segments, dict) else {}
+        return live
+
+    def create(self, parent: Live | None, values: Values) -> Live:
+        return self.post("/v2/campaign", parent, {"type": "regular", **self.encode(values)})
+
+    def read_details(self, live: Live) -> None:
+        try:
+            reply = self.client.call("GET", f"{self.route(live)}/content", {})
+            live.attributes["html"] = reply["campaign"]["html"] or ""
+        except Refusal as refusal:
+            if _EDITOR.search(refusal.said):
+                live.locked = {
+                    "html": "It was made in the drag-and-drop editor. Remove html from the spec, "
+                    "or delete the draft so that it is created anew."
+                }
+            elif _NO_CONTENT.search(refusal.said):
+                live.attributes["html"] = ""
+            else:
+                raise
+
+    def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
+        parameters = self.encode(changes)
+        html = parameters.pop("html", None)
+        if any(live.memo.get(id) for id in parameters.get("list_ids", ())):
+            # Plain ids would widen the draft from its segments to the whole of each list.
+            parameters["list_ids"] = {id: live.memo.get(id) or "" for id in changes["lists"]}
+        if parameters:
+            updated = self.post(self.route(live), parent, parameters)
+        else:
+            updated = replace(live, attributes=dict(live.attributes))
+        if html is not None:
+            reply = self.client.call("POST", f"{self.route(live)}/content", {"html": html})
+            if stored := reply.get("campaign", {}).get("html"):
+                updated.attributes["html"] = stored
+            else:
+                self.read_details(updated)
+        return updated
+
+    @classmethod
+    def is_stored_as(cls, name: str, sent: str, stored: str) -> bool:
+        """True if `stored` is `sent` plus a footer of only an unsubscribe link and an advert."""
+        sent, stored = (_CLOSING_TAGS.sub("", html).rstrip() for html in (sent, stored))
+        if not stored.startswith(sent):
+            return False
+        expected = [_ADVERT] if _UNSUBSCRIBE_LINK.search(sent) else [_UNSUBSCRIBE_LINK, _ADVERT]
+        footer = stored[len(sent) :]
+        while block := _BLOCK.match(footer):
+            if not (found := next((mark for mark in expected if mark.search(block[0])), None)):
+                return False
+            expected.remove(found)
+            footer = footer[block.end() :]
+        return not footer

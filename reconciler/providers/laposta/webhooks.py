@@ -1,0 +1,18 @@
+from reconciler.providers import Attributes, Url, attr
+from reconciler.providers.laposta.client import Objects
+
+EVENTS = {"subscribed": "subscribed", "updated": "modified", "unsubscribed": "deactivated"}
+
+
+class Webhook(Attributes):
+    event: str = attr("What happens to a subscriber to call it.", choices=EVENTS, needed=True)
+    url: Url = attr("Where Laposta posts the event.", needed=True)
+    blocked: bool = attr("Whether calls are held back for now.", initial=False)
+
+
+class Webhooks(Objects):
+    collection = "webhooks"
+    under = "lists"
+    noun = "webhook"
+    model = Webhook
+    natural_key = ("event", "url")

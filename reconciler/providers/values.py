@@ -1,0 +1,69 @@
+"""Value types for attributes, beyond `str`, `bool`, `int`, `float` and `list[str]`."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, PlainValidator
+
+from reconciler.model.text import canonical
+
+Shape = Literal["text", "email", "url", "boolean", "integer", "number", "list", "options"]
+
+
+@dataclass(frozen=True)
+class Shaped:
+    """Marks a type whose shape cannot be told from its Python type alone."""
+
+    shape: Shape
+    keyed: bool = False
+
+
+def _email(text: str) -> str:
+    if text and not re.fullmatch(r"[^@\s<>,;]+@[^@\s<>,;]+\.[^@\s<>,;]+", text.strip()):
+        raise ValueError("must be one email address, such as news@example.com")
+    return text.strip()
+
+
+def _url(text: str) -> str:
+    if text and not re.fullmatch(r"(?i)https?://[^\s/?#]+\S*", text.strip()):
+        raise ValueError("must be a web address that starts with https:// and has no spaces")
+    return text.strip()
+
+
+def _distinct(labels: list[str]) -> list[str]:
+    counts = Counter(map(canonical, labels))
+    if "" in counts:
+        raise ValueError("has an empty option")
+    if len(counts) < len(labels):
+        raise ValueError(f"has the option '{counts.most_common(1)[0][0]}' twice")
+    return labels
+
+
+def _keyed_options(options: Any) -> list[str] | dict[str, str]:
+    labels = list(options.values()) if isinstance(options, dict) else options
+    if not isinstance(labels, list) or not all(isinstance(label, str) for label in labels):
+        raise ValueError("must be a list of labels such as [S, M], or keys with labels")
+    _distinct(list(options))
+    return dict(options) if isinstance(options, dict) else labels
+
+
+Email = Annotated[str, AfterValidator(_email), Shaped("email")]
+"""One email address, or "" for none."""
+
+Url = Annotated[str, AfterValidator(_url), Shaped("url")]
+"""A web address, or "" for none. Its user-info and query are masked wherever it is shown."""
+
+OptionalInt = Annotated[
+    int | None, BeforeValidator(lambda value: None if value == "" else value), Shaped("integer")
+]
+"""A whole number that "" clears."""
+
+Options = Annotated[list[str], AfterValidator(_distinct), Shaped("options")]
+"""A field's choices, as labels. Removing one is destructive."""
+
+KeyedOptions = Annotated[
+    list[str] | dict[str, str], PlainValidator(_keyed_options), Shaped("options", keyed=True)
+]
+"""Choices that the vendor stores by key. Handlers read and receive a `{key: label}` dict."""

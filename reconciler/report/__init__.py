@@ -1,0 +1,1 @@
+"""Plans, results and findings in the formats that people and programs read."""

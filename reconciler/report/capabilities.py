@@ -1,0 +1,178 @@
+"""What each driver can do, worked out from its declarations."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from reconciler.model.text import listed
+from reconciler.providers.attributes import Attribute
+from reconciler.providers.driver import Driver
+from reconciler.providers.kinds import Kind, kinds_of
+from reconciler.providers.registry import editions_of
+from reconciler.report.json import FORMAT_VERSION, Json
+from reconciler.spec.resources import SHARED_COLLECTIONS
+
+Table = list[list[str]]
+
+LEGEND = "C, U, D: the API can create, update, delete. What it cannot becomes a manual step."
+
+_FLAGS = {
+    "needed": "needed to create",
+    "from_key": "defaults to the key",
+    "write_only": "cannot be read back",
+    "fixed": "changing it is a manual step",
+    "destructive": "changing it is destructive",
+}
+
+
+def capabilities_json(drivers: Mapping[str, Driver]) -> Json:
+    providers = [
+        {
+            "name": name,
+            "title": edition.title,
+            "selected_by": dict(edition.selected_by),
+            "connection": list(edition.connection.model_fields),
+            "kinds": [_kind_json(kind) for kind in kinds_of(edition).values()],
+            "refusals": dict(edition.refusals),
+        }
+        for name, driver in drivers.items()
+        for edition in editions_of(driver)
+    ]
+    return {"format_version": FORMAT_VERSION, "providers": providers}
+
+
+def _kind_json(kind: Kind) -> Json:
+    attributes = {
+        name: {"type": a.shape, "description": a.description, "choices": a.spellings}
+        | {flag: getattr(a, flag) for flag in _FLAGS}
+        for name, a in kind.attributes.items()
+    }
+    return {
+        "collection": kind.collection,
+        "under": kind.under,
+        "read": True,
+        "create": kind.can_create,
+        "update": kind.can_update,
+        "delete": kind.can_delete,
+        "natural_key": list(kind.natural_key),
+        "attributes": attributes,
+    }
+
+
+def overview(drivers: Mapping[str, Driver]) -> Table:
+    editions = [(name, e) for name, driver in drivers.items() for e in editions_of(driver)]
+    own = (kind.collection for _, edition in editions for kind in kinds_of(edition).values())
+    columns = list(dict.fromkeys((*SHARED_COLLECTIONS, *own)))
+    rows = [["vendor", "provider", *columns]]
+    for name, edition in editions:
+        choice = "".join(f", `{key}: {value}`" for key, value in edition.selected_by.items())
+        cells = (_cell(edition, column) for column in columns)
+        rows.append([edition.title, f"`{name}`{choice}", *cells])
+    return rows
+
+
+def _cell(driver: Driver, collection: str) -> str:
+    places: dict[str, list[str]] = {}
+    for kind in kinds_of(driver).values():
+        if kind.collection == collection:
+            able = (kind.can_create, kind.can_update, kind.can_delete)
+            verbs = " ".join(letter for letter, can in zip("CUD", able, strict=True) if can)
+            holder = kinds_of(driver)[kind.under].noun if kind.under else "account"
+            places.setdefault(verbs or "read only", []).append(holder)
+    return (
+        "; ".join(
+            verbs
+            if holders == ["account"] and collection not in ("fields", "webhooks")
+            else f"{verbs}, per {listed(holders)}"
+            for verbs, holders in places.items()
+        )
+        or "none"
+    )
+
+
+def details(driver: Driver) -> Iterator[tuple[str, Table]]:
+    """A titled table for the connection and for each kind."""
+    rows = [
+        [f"`{name}`", _default(field.default, field.is_required()), field.description or ""]
+        for name, field in driver.connection.model_fields.items()
+    ]
+    yield "`connection`", [["key", "default", "meaning"], *rows]
+    for kind in kinds_of(driver).values():
+        rows = [[_names(a), _values(a), _meaning(a)] for a in kind.attributes.values()]
+        key = listed([f"`{name}`" for name in kind.natural_key])
+        title = f"`{kind.path.replace('*', 'KEY')}`, matched by {key}"
+        yield title, [["attribute", "value", "meaning"], *rows]
+
+
+def _default(value: object, required: bool) -> str:
+    return "required" if required else "" if value is None else f"`{value}`"
+
+
+def _names(attribute: Attribute) -> str:
+    return f"`{attribute.name}`" + (f" or `{attribute.name}_file`" if attribute.body else "")
+
+
+def _values(attribute: Attribute) -> str:
+    if attribute.choices:
+        return ", ".join(f"`{choice}`" if choice else '`""`' for choice in attribute.spellings)
+    if attribute.refers_to:
+        return f"{'keys' if attribute.shape == 'list' else 'a key'} of `{attribute.refers_to}`"
+    if attribute.shape == "options":
+        return "labels, or `key: label`" if attribute.keyed else "labels"
+    return attribute.shape
+
+
+def _meaning(attribute: Attribute) -> str:
+    notes = [text for flag, text in _FLAGS.items() if getattr(attribute, flag)]
+    if attribute.only_for:
+        notes.insert(0, "for " + listed([f"`{name}`" for name in attribute.only_for]))
+    if attribute.initial not in (None, ""):
+        initial = attribute.initial
+        notes.append(f"`{str(initial).lower() if isinstance(initial, bool) else initial}` if new")
+    return attribute.description + (f" ({'; '.join(notes)})" if notes else "")
+
+
+def table_markdown(table: Table) -> str:
+    rows = [table[0], ["---"] * len(table[0]), *table[1:]]
+    return "\n".join(f"| {' | '.join(c.replace('|', '&#124;') for c in row)} |" for row in rows)
+
+
+def table_text(table: Table) -> str:
+    rows = [[cell.replace("`", "") for cell in row] for row in table]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def capabilities_markdown(drivers: Mapping[str, Driver]) -> str:
+    return f"{table_markdown(overview(drivers))}\n\n{LEGEND}"
+
+
+def capabilities_text(drivers: Mapping[str, Driver]) -> str:
+    return f"{table_text(overview(drivers))}\n\n{LEGEND}"
+
+
+def _sections(driver: Driver) -> Sequence[tuple[str, Table]]:
+    """An edition adds only the tables in which it differs."""
+    found = list(details(driver))
+    tables = [table for _, table in found]
+    for edition in driver.editions:
+        found += (
+            (f"{edition.title}: {t}", table) for t, table in details(edition) if table not in tables
+        )
+    return found
+
+
+def details_markdown(driver: Driver) -> str:
+    return "\n\n".join(
+        f"### {title}\n\n{table_markdown(rows)}" for title, rows in _sections(driver)
+    )
+
+
+def details_text(driver: Driver) -> str:
+    lines = []
+    for title, rows in _sections(driver):
+        lines += ["", title]
+        for name, value, meaning in rows[1:]:
+            lines += [f"  {name}" + (f": {value}" if value else ""), f"      {meaning}"]
+    for edition in editions_of(driver):
+        for collection, reason in edition.refusals.items():
+            lines += ["", f"No {collection} on {edition.title}: {reason.rstrip('.')}."]
+    return "\n".join(lines[1:]).replace("`", "")

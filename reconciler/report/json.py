@@ -1,0 +1,85 @@
+"""For programs. The keys are a promise: they may be added to, never changed."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from reconciler.model.errors import Problem, Source
+from reconciler.model.plan import Applied, Change, Difference, Plan
+
+FORMAT_VERSION = 1
+
+Json = dict[str, Any]
+
+
+def dumps(document: Json) -> str:
+    """ASCII only, so that no control character or console encoding can get in the way."""
+    return json.dumps(document, indent=2).replace("\x7f", "\\u007f")
+
+
+def plan_json(plan: Plan) -> Json:
+    return {
+        "format_version": FORMAT_VERSION,
+        "digest": plan.digest,
+        "sandbox": plan.sandbox,
+        "accounts": dict(plan.accounts),
+        "targets": list(plan.targets),
+        "summary": plan.summary,
+        "changes": [_change(change) for change in plan.changes],
+        "adoptions": [
+            {"account": a.account, "address": a.address, "moved_from": a.moved_from}
+            for a in plan.adoptions
+        ],
+        "errors": problems_json(plan.errors),
+        "warnings": problems_json(plan.warnings),
+    }
+
+
+def applied_json(applied: Applied) -> Json:
+    document = plan_json(applied.plan)
+    for change, outcome in zip(document["changes"], applied.outcomes, strict=True):
+        change.update(status=outcome.status, **_present(message=outcome.message))
+    return document | {"result": applied.summary, "errors": problems_json(applied.errors)}
+
+
+def problems_json(problems: Iterable[Problem]) -> list[Json]:
+    return [
+        {"account": problem.account, "message": problem.message}
+        | _present(
+            address=problem.address,
+            source=problem.source
+            and source_json(problem.source) | {"column": problem.source.column},
+            excerpt=problem.excerpt,
+        )
+        for problem in problems
+    ]
+
+
+def source_json(source: Source) -> Json:
+    return {"file": source.file, "line": source.line}
+
+
+def _change(change: Change) -> Json:
+    return {
+        "account": change.account,
+        "address": change.address,
+        "action": change.action,
+        "destructive": change.destructive,
+        "attributes": {name: _sides(sides) for name, sides in change.attributes.items()},
+        "source": source_json(change.source),
+        "fingerprint": change.fingerprint,
+    } | _present(
+        loss=change.loss,
+        subscribers=change.subscribers,
+        consented=change.consented if change.destructive else None,
+        instruction=change.instruction,
+    )
+
+
+def _sides(difference: Difference) -> Json:
+    flags = _present(unreadable=difference.unreadable or None)
+    return {"before": difference.before, "after": difference.after} | flags
+
+
+def _present(**values: Any) -> Json:
+    return {key: value for key, value in values.items() if value is not None}

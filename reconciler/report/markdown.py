@@ -1,0 +1,90 @@
+"""Plans and their results for pull requests: what matters first, the details folded."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from reconciler.model.errors import Problem
+from reconciler.model.plan import Applied, Change, Plan
+from reconciler.model.text import counted, printable
+from reconciler.report.markup import Section, assemble, code, code_block, folded, problem_items
+from reconciler.report.text import adoption_lines
+from reconciler.report.wording import (
+    REHEARSAL,
+    applied_summary,
+    attribute_text,
+    body_diff,
+    has_body_diff,
+    loss_text,
+    plan_summary,
+)
+
+# The signs that GitHub colours in a diff block.
+_SIGNS = {"create": "+", "update": "!", "delete": "-", "manual": "#"}
+_MOST_CHANGES_UNFOLDED = 10
+
+
+def plan_markdown(plan: Plan, *, limit: int | None = None, when_cut: str = "") -> str:
+    sections = _sections(plan, plan.errors, [])
+    return assemble(_head(plan_summary(plan), plan), sections, limit=limit, when_cut=when_cut)
+
+
+def applied_markdown(applied: Applied, *, limit: int | None = None, when_cut: str = "") -> str:
+    undone = [
+        f"- **{outcome.status}** {_subject(outcome.change)}"
+        + (f": {code(outcome.message)}" if outcome.message else "")
+        for outcome in applied.outcomes
+        if outcome.status not in ("done", "manual") and not applied.stale
+    ]
+    sections = _sections(applied.plan, applied.errors, [Section("### Not done", undone)])
+    head = _head(applied_summary(applied), applied.plan)
+    return assemble(head, sections, limit=limit, when_cut=when_cut)
+
+
+def _head(summary: str, plan: Plan) -> str:
+    rehearsal = f"\n\n> [!NOTE]\n> {REHEARSAL}" if plan.sandbox else ""
+    return f"## {summary}{rehearsal}\n\n<sub>Digest {code(plan.digest)}</sub>"
+
+
+def _sections(plan: Plan, errors: Sequence[Problem], extra: list[Section]) -> Iterator[Section]:
+    destructive = [change for change in plan.changes if change.destructive]
+    yield Section(
+        f"> [!CAUTION]\n> **{counted(len(destructive), 'change')} will erase subscriber data.**",
+        [f"- {_subject(c)}: {loss_text(c)} {_consent(c)}" for c in destructive],
+    )
+    yield Section("### Errors", problem_items(errors))
+    yield from extra
+    yield Section(
+        "### Manual steps",
+        [f"- {_subject(c)}: {code(c.instruction)}" for c in plan.changes if c.instruction],
+    )
+    yield Section("### Warnings", problem_items(plan.warnings))
+    changes = {name: list(group) for name, group in groupby(plan.changes, lambda c: c.account)}
+    adoptions = {name: list(group) for name, group in groupby(plan.adoptions, lambda a: a.account)}
+    for name, vendor in plan.accounts.items():
+        blocks = [code_block(_diff(change), "diff") for change in changes.get(name, [])]
+        summary = counted(len(blocks), "change")
+        if name in adoptions:
+            blocks.append(code_block(f"= {line}" for line in adoption_lines(adoptions[name])))
+        is_open = len(plan.changes) <= _MOST_CHANGES_UNFOLDED
+        yield folded(f"### {code(name)} ({vendor})", summary, blocks, is_open=is_open)
+
+
+def _subject(change: Change) -> str:
+    return code(f"{change.account}:{change.address}")
+
+
+def _consent(change: Change) -> str:
+    if change.consented:
+        return "Consent is given."
+    return "**Apply will refuse** unless `policy.allow_destroy` covers it."
+
+
+def _diff(change: Change) -> Iterator[str]:
+    alarm = "  DESTRUCTIVE" if change.destructive else ""
+    place = printable(f"{change.source.file}:{change.source.line}")
+    yield f"{_SIGNS[change.action]} {change.action} {change.address}{alarm}  ({place})"
+    for name, difference in change.attributes.items():
+        yield f"    {name}: {attribute_text(change, difference)}".rstrip()
+        if has_body_diff(difference):
+            for sign, text in body_diff(difference.before, difference.after):
+                yield text if sign == "@" else f"{sign}     {text}"

@@ -1,0 +1,71 @@
+"""Saved plans: a plan's JSON, plus the paths it was made from."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from reconciler.model.errors import ReconcilerError, Source
+from reconciler.model.plan import Change, Difference, Plan
+from reconciler.report.json import FORMAT_VERSION, dumps, plan_json
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    plan: Plan
+    paths: tuple[str, ...]
+    had_errors: bool
+
+
+def dump_saved_plan(plan: Plan, paths: Sequence[str]) -> bytes:
+    return (dumps(plan_json(plan) | {"paths": list(paths)}) + "\n").encode()
+
+
+def read_saved_plan(path: Path) -> SavedPlan:
+    try:
+        document = json.loads(path.read_bytes())
+        if document["format_version"] > FORMAT_VERSION:
+            raise ReconcilerError(f"{path} was saved by a newer reconciler. Upgrade to apply it.")
+        plan = Plan(
+            accounts=dict(document["accounts"]),
+            changes=tuple(map(_change, document["changes"])),
+            targets=_texts(document["targets"]),
+            sandbox=bool(document["sandbox"]),
+        )
+        if plan.digest != document["digest"]:
+            raise ReconcilerError(f"{path} was altered after it was saved. Plan again.")
+        return SavedPlan(plan, _texts(document.get("paths", [])), bool(document["errors"]))
+    except OSError as failure:
+        raise ReconcilerError(f"{path} cannot be read: {failure.strerror}.") from None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise ReconcilerError(f"{path} is not a plan saved by `reconciler plan --out`.") from None
+
+
+def _texts(values: Any) -> tuple[str, ...]:
+    if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+        raise TypeError
+    return tuple(values)
+
+
+def _change(saved: dict[str, Any]) -> Change:
+    account, address, fingerprint = _texts(
+        [saved[k] for k in ("account", "address", "fingerprint")]
+    )
+    if saved["action"] not in ("create", "update", "delete", "manual"):
+        raise ValueError
+    return Change(
+        account=account,
+        address=address,
+        action=saved["action"],
+        attributes={
+            name: Difference(sides["before"], sides["after"], unreadable="unreadable" in sides)
+            for name, sides in saved["attributes"].items()
+        },
+        source=Source(saved["source"]["file"], saved["source"]["line"]),
+        fingerprint=fingerprint,
+        loss=saved.get("loss"),
+        subscribers=saved.get("subscribers"),
+        consented=saved.get("consented", False),
+        instruction=saved.get("instruction"),
+    )

@@ -1,0 +1,131 @@
+"""For a terminal or a log. Colour is always added here; printing strips it where it must."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from click import style
+
+from reconciler.model.errors import Problem
+from reconciler.model.plan import Adoption, Applied, Change, Plan
+from reconciler.model.text import counted, printable
+from reconciler.report.wording import (
+    REHEARSAL,
+    SIGNS,
+    Line,
+    applied_summary,
+    attribute_text,
+    body_diff,
+    consent_text,
+    has_body_diff,
+    loss_text,
+    plan_summary,
+)
+
+_COLOURS = {"+": "green", "~": "yellow", "-": "red", "!": "magenta", "@": "cyan"}
+_STATUS_COLOURS = {"done": "green", "failed": "red", "refused": "red", "manual": "magenta"}
+_MOST_ADOPTIONS_LISTED = 10
+
+
+def plan_text(plan: Plan) -> str:
+    changes = {name: list(group) for name, group in groupby(plan.changes, lambda c: c.account)}
+    adoptions = {name: list(group) for name, group in groupby(plan.adoptions, lambda a: a.account)}
+    lines: list[str] = []
+    for name, vendor in plan.accounts.items():
+        if name in changes or name in adoptions:
+            lines.append(account_heading(name, vendor))
+            lines += (
+                style(f"  = {line}", dim=True) for line in adoption_lines(adoptions.get(name, []))
+            )
+            lines += (line for change in changes.get(name, []) for line in _change_lines(change))
+            lines.append("")
+    if destructive := [change for change in plan.changes if change.destructive]:
+        lines.append(_alarm(f" {counted(len(destructive), 'change')} will erase subscriber data "))
+        for change in destructive:
+            lines.append(style(f"  {change.account}:{change.address}", fg="red", bold=True))
+            lines += (f"      {loss_text(change)}", f"      {consent_text(change)}")
+        lines.append("")
+    lines.append(style(plan_summary(plan), bold=True))
+    return "\n".join(lines)
+
+
+def account_heading(name: str, vendor: str) -> str:
+    return style(printable(name), bold=True) + f" ({vendor})"
+
+
+def adoption_lines(adoptions: list[Adoption]) -> Iterator[str]:
+    yield from (f"{a.address} (moved from {a.moved_from})" for a in adoptions if a.moved_from)
+    new = [adoption.address for adoption in adoptions if not adoption.moved_from]
+    if len(new) > _MOST_ADOPTIONS_LISTED:
+        yield f"{len(new):,} objects already exist and will be adopted"
+    else:
+        yield from (f"{address} (already exists; will be adopted)" for address in new)
+
+
+def _change_lines(change: Change) -> Iterator[str]:
+    sign = SIGNS[change.action]
+    heading = "  " + style(f"{sign} {change.address}", fg=_COLOURS[sign], bold=True)
+    if change.action in ("manual", "delete"):
+        heading += " (manual step)" if change.action == "manual" else " (delete)"
+    if change.destructive:
+        heading += "  " + _alarm(" DESTRUCTIVE ")
+    yield heading + ("" if change.action == "delete" else style(f"  {_place(change)}", dim=True))
+    for name, difference in change.attributes.items():
+        yield f"      {name}: {attribute_text(change, difference)}".rstrip()
+        if has_body_diff(difference):
+            yield from diff_lines(body_diff(difference.before, difference.after))
+    if change.instruction:
+        yield style(f"      {printable(change.instruction)}", fg="magenta")
+    if change.loss:
+        yield style(f"      {loss_text(change)}", fg="red")
+
+
+def _place(change: Change) -> str:
+    return printable(f"{change.source.file}:{change.source.line}")
+
+
+def diff_lines(lines: Iterable[Line]) -> Iterator[str]:
+    for sign, text in lines:
+        shown = text if sign == "@" else f"{sign} {text}"
+        yield "        " + (style(shown, fg=_COLOURS[sign]) if sign in _COLOURS else shown)
+
+
+def _alarm(text: str) -> str:
+    return style(f"!!{text}!!", fg="bright_white", bg="red", bold=True)
+
+
+def applied_text(applied: Applied) -> str:
+    """What was done is listed only when something was not; otherwise the plan has said it."""
+    lines = []
+    for outcome in applied.outcomes:
+        change = outcome.change
+        if not applied.stale and (applied.errors or outcome.status != "done"):
+            label = style(f"{outcome.status:8}", fg=_STATUS_COLOURS.get(outcome.status, "yellow"))
+            detail = outcome.message or change.instruction
+            subject = f"{SIGNS[change.action]} {change.account}:{change.address}"
+            lines.append(f"  {label} {subject}" + (f": {printable(detail)}" if detail else ""))
+    lines.append(style(applied_summary(applied), bold=True))
+    return "\n".join(lines)
+
+
+def rehearsal_text() -> str:
+    return style(REHEARSAL, fg="cyan")
+
+
+def problem_text(problem: Problem, severity: str) -> str:
+    """Starts with `file:line:column`, which editors and terminals turn into a link."""
+    label = style(f"{severity}:", fg="red" if severity == "error" else "yellow", bold=True)
+    has_subject = problem.address or not problem.source
+    subject = ":".join(filter(None, (problem.account, problem.address))) if has_subject else ""
+    parts = (
+        printable(f"{problem.source}:") if problem.source else "",
+        label,
+        printable(f"{subject}:") if subject else "",
+        printable(problem.message),
+    )
+    lines = [" ".join(filter(None, parts))]
+    if problem.source and problem.excerpt:
+        number = str(problem.source.line)
+        before = printable(problem.excerpt[: problem.source.column - 1])
+        lines.append(f"  {number} | {printable(problem.excerpt)}")
+        lines.append(f"  {' ' * len(number)} | {' ' * len(before)}{style('^', fg='red')}")
+    return "\n".join(lines)

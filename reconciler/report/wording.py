@@ -1,0 +1,95 @@
+"""The words and diff lines that every format shares. All of it is safe to print."""
+
+import json
+from collections.abc import Iterator
+from difflib import unified_diff
+from typing import Any
+
+from reconciler.model.plan import Applied, Change, Difference, Plan
+from reconciler.model.secrets import MASK
+from reconciler.model.text import canonical, counted, printable
+
+SIGNS = {"create": "+", "update": "~", "delete": "-", "manual": "!"}
+REHEARSAL = "This was a rehearsal in the sandbox. No real account was read or changed."
+
+Line = tuple[str, str]
+"""A sign (`+`, `-`, `~`, `@` or a space) and the text that follows it."""
+
+
+def value_text(value: Any) -> str:
+    if value is None:
+        return "(none)"
+    return MASK if value == MASK else printable(json.dumps(value, ensure_ascii=False))
+
+
+def body_diff(before: str | None, after: str | None) -> Iterator[Line]:
+    old, new = (canonical(text).split("\n") if text else [] for text in (before, after))
+    for index, line in enumerate(unified_diff(old, new, lineterm="")):
+        if index >= 2:
+            text = line if line[0] == "@" else line[1:]
+            yield line[0], printable(text.expandtabs(4))
+
+
+def attribute_text(change: Change, difference: Difference) -> str:
+    """What follows `name:`. For a body, the diff goes on the lines below."""
+    before, after = difference.before, difference.after
+    unknown = difference.unreadable and before is None
+    if has_body_diff(difference):
+        return "(the current text cannot be read)" if unknown else ""
+    if unknown:
+        return f"(cannot be read) -> {value_text(after)}"
+    if change.action == "create" or (change.action == "manual" and before is None):
+        return value_text(after)
+    if change.action == "delete" or (change.action == "manual" and after is None):
+        return value_text(before)
+    note = " (the masked part differs)" if before == after and MASK in str(before) else ""
+    last_applied = " (as last applied)" if difference.unreadable else ""
+    return f"{value_text(before)}{last_applied} -> {value_text(after)}{note}"
+
+
+def has_body_diff(difference: Difference) -> bool:
+    """Not if masking has made both sides the same, which leaves no lines to show."""
+    sides = (difference.before, difference.after)
+    return difference.body and MASK not in sides and (sides[0] or "") != (sides[1] or "")
+
+
+def loss_text(change: Change) -> str:
+    if change.subscribers is None:
+        return change.loss or ""
+    return f"{change.loss} The list has {counted(change.subscribers, 'subscriber')}."
+
+
+def consent_text(change: Change) -> str:
+    if change.consented:
+        return "Consent is given."
+    return f"Apply will refuse without --allow-destroy {change.account}:{change.address}"
+
+
+def plan_summary(plan: Plan) -> str:
+    counts = plan.summary
+    if plan.changes:
+        text = (
+            f"Plan: {counts['create']:,} to create, {counts['update']:,} to update, "
+            f"{counts['delete']:,} to delete"
+        )
+        text += f", {counted(counts['manual'], 'manual step')}." if counts["manual"] else "."
+    elif plan.errors and not plan.accounts:
+        text = "No plan."
+    else:
+        verb = "matches its spec" if len(plan.accounts) == 1 else "match their specs"
+        where = ", where targeted" if plan.targets else ""
+        text = f"No changes. {counted(len(plan.accounts), 'account')} {verb}{where}."
+    if destructive := sum(change.destructive for change in plan.changes):
+        text += f" {destructive:,} DESTRUCTIVE."
+    if plan.errors:
+        text += f" Incomplete: {counted(len(plan.errors), 'error')}."
+    return text
+
+
+def applied_summary(applied: Applied) -> str:
+    counts = applied.summary
+    parts = [f"{counts['done']:,} done"]
+    parts += [f"{counts[s]:,} {s}" for s in ("failed", "refused", "skipped") if counts[s]]
+    if counts["manual"]:
+        parts.append(f"{counted(counts['manual'], 'manual step')} left")
+    return f"{'Apply incomplete' if applied.errors else 'Applied'}: {', '.join(parts)}."

@@ -1,0 +1,137 @@
+"""What every command that reaches a provider sets up, and how it keeps accounts apart."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from reconciler.engine.remote import Remote, Unreadable
+from reconciler.model.errors import Problem, ProviderError, ReconcilerError, SpecError
+from reconciler.model.text import sentence
+from reconciler.model.work import Progress, each_account
+from reconciler.runs.ownership import check_owner, owner_of
+from reconciler.spec.account import Account, Specs
+from reconciler.state.format import State
+from reconciler.state.local import make_ignored_folder
+from reconciler.state.store import Store
+from reconciler.state.stores import Stores, sandbox_folder
+
+log = logging.getLogger("reconciler")
+
+R = TypeVar("R")
+
+_SANDBOX_WAIT_S = 60
+
+
+@dataclass(frozen=True)
+class Session:
+    """One account, ready to be read."""
+
+    account: Account
+    remote: Remote
+    store: Store
+
+    def read_state(self) -> State | None:
+        state = self.store.read()
+        if state and state.entries:
+            check_owner(self.account, state)
+        elif state:
+            # With no ids in it, it can do no harm in any account.
+            state.owner = owner_of(self.account)
+        return state
+
+
+@dataclass(frozen=True)
+class Run:
+    specs: Specs
+    progress: Progress
+    stores: Stores
+    sandbox_url: str | None
+
+    @contextmanager
+    def session(self, account: Account) -> Iterator[Session]:
+        connection = account.connection
+        assert connection
+        if self.sandbox_url:
+            connection = connection.model_copy(update={"base_url": self.sandbox_url})
+        with closing(Remote(account, connection, self.progress)) as remote:
+            yield Session(account, remote, self.stores.open(account.name, account.state))
+
+    def each(self, work: Callable[[Session], R]) -> tuple[list[R], list[Problem]]:
+        """The results of the accounts that had one, and all errors, the specs' own included."""
+
+        def attempt(account: Account) -> tuple[list[R], list[Problem]]:
+            problems: list[Problem] = []
+            with collecting(account, problems), self.session(account) as session:
+                return [work(session)], problems
+            return [], problems
+
+        ends = each_account(attempt, self.specs.accounts)
+        errors = [*self.specs.errors, *(problem for _, found in ends for problem in found)]
+        return [result for results, _ in ends for result in results], errors
+
+
+@contextmanager
+def start(specs: Specs, progress: Progress | None = None) -> Iterator[Run]:
+    with ExitStack() as stack:
+        rehearses = specs.sandbox and specs.accounts
+        url = stack.enter_context(_embedded_sandbox(specs.directory)) if rehearses else None
+        stores = Stores(specs.directory, sandbox=specs.sandbox)
+        yield Run(specs, progress or Progress(), stores, url)
+
+
+@contextmanager
+def _embedded_sandbox(directory: Path) -> Iterator[str]:
+    from filelock import FileLock, Timeout
+
+    from reconciler.sandbox import Sandbox, SandboxError
+
+    folder = sandbox_folder(directory)
+    with ExitStack() as stack:
+        try:
+            make_ignored_folder(folder)
+            # Each rehearsal holds the data in memory, so two at once would undo each other.
+            stack.enter_context(FileLock(folder / "lock", timeout=_SANDBOX_WAIT_S))
+            url = stack.enter_context(Sandbox(data=folder)).url
+        except Timeout:
+            raise ReconcilerError("another --sandbox run is using this folder.") from None
+        except (SandboxError, OSError) as failure:
+            raise ReconcilerError(f"the sandbox cannot start: {failure}") from None
+        yield url
+
+
+@contextmanager
+def collecting(account: Account, problems: list[Problem]) -> Iterator[None]:
+    """Turn whatever goes wrong in one account into problems, so that the others go on."""
+    try:
+        yield
+    except Exception as failure:
+        problems += explain(account, failure)
+
+
+def explain(account: Account, failure: Exception) -> list[Problem]:
+    if isinstance(failure, SpecError):
+        return list(failure.problems)
+    message, address = str(failure), None
+    if isinstance(failure, Unreadable):
+        message, address = f"{account.driver.title} could not be read: {failure}", failure.address
+    elif isinstance(failure, ProviderError):
+        message = f"{account.driver.title}: {failure}"
+    elif not isinstance(failure, ReconcilerError):
+        import traceback
+
+        for line in account.secrets.scrub("".join(traceback.format_exception(failure))).split("\n"):
+            log.debug("%s", line)
+        message = (
+            f"a fault in reconciler or its driver: {type(failure).__name__}: {failure}. "
+            "Run it again with --verbose, and report what that prints"
+        )
+    return [
+        Problem(
+            message=sentence(account.secrets.scrub(message)),
+            account=account.name,
+            address=address or None,
+        )
+    ]

@@ -1,0 +1,61 @@
+"""Whether a fresh plan is the one that somebody reviewed."""
+
+from collections.abc import Iterator
+
+from reconciler.model.errors import Problem
+from reconciler.model.plan import Change, Plan
+
+_REFUSED = "Nothing was applied. Review the new plan, and apply that."
+
+
+def objections(fresh: Plan, reviewed: Plan | str) -> list[Problem]:
+    """`reviewed` is a plan or a digest. Any objection stops every account."""
+    if isinstance(reviewed, str):
+        if reviewed.strip().lower().removeprefix("sha256:") == fresh.digest.removeprefix("sha256:"):
+            return []
+        message = f"the plan is not the reviewed one: its digest is {fresh.digest}, not {reviewed}."
+        return [Problem(message=f"{message} {_REFUSED}")]
+    if reviewed.sandbox != fresh.sandbox:
+        made = "a rehearsal" if reviewed.sandbox else "for the real accounts"
+        flag = "with" if reviewed.sandbox else "without"
+        return [
+            Problem(message=f"the reviewed plan was {made}, so it applies only {flag} --sandbox.")
+        ]
+    found = list(_differences(fresh, reviewed))
+    summary = Problem(message=f"the accounts or specs changed after the plan was made. {_REFUSED}")
+    return [*found, summary] if found else []
+
+
+def _differences(fresh: Plan, reviewed: Plan) -> Iterator[Problem]:
+    """An account that cannot be read now has its own error, and nothing is applied to it."""
+    now, then = (
+        {(c.account, c.address, c.action): c for c in plan.changes if c.account in fresh.accounts}
+        for plan in (fresh, reviewed)
+    )
+    for key in dict.fromkeys((*now, *then)):
+        account, address, action = key
+        step = "manual step" if action == "manual" else action
+        if key not in then:
+            message = f"this {step} was not in the reviewed plan."
+        elif key not in now:
+            message = f"the reviewed {step} would no longer be made."
+        elif now[key].fingerprint != then[key].fingerprint:
+            message = f"this {step} is not as reviewed: {_how(now[key], then[key])}."
+        else:
+            continue
+        source = (now.get(key) or then[key]).source
+        yield Problem(message=message, account=account, address=address, source=source)
+
+
+def _how(now: Change, then: Change) -> str:
+    def told(change: Change, name: str) -> str:
+        if (difference := change.attributes.get(name)) is None:
+            return "unchanged"
+        return f"{difference.before!r} -> {difference.after!r}"
+
+    parts = []
+    for name, difference in {**then.attributes, **now.attributes}.items():
+        if told(now, name) != told(then, name):
+            values = f"is {told(now, name)}, and was {told(then, name)}"
+            parts.append(f"{name} {'differs' if difference.body else values}")
+    return "; ".join(parts) or "a masked value, the order of creation or the object itself differs"

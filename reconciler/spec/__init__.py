@@ -1,0 +1,1 @@
+"""From YAML files to validated accounts, with the source of every value."""

@@ -1,0 +1,87 @@
+"""Specs once they are read and valid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+
+from reconciler.model.address import Address, Globs
+from reconciler.model.errors import Problem, Source
+from reconciler.model.live import Values
+from reconciler.model.secrets import Secrets
+from reconciler.providers.connection import Connection
+from reconciler.providers.driver import Driver
+from reconciler.providers.kinds import Kind
+from reconciler.spec import nodes
+
+
+class Mode(Enum):
+    """What the specs are read for, which decides what an unset variable means."""
+
+    LIVE = "an error"
+    SANDBOX = "given a stand-in"
+    OFFLINE = "left unchecked"
+
+
+@dataclass(slots=True, eq=False)
+class Resource:
+    """One declared object."""
+
+    kind: Kind
+    address: Address
+    key: nodes.Scalar
+    node: nodes.Mapping
+    id: str | None
+    values: Values
+    secret: frozenset[str]
+    """The attributes whose value holds a variable."""
+
+    def source_of(self, attribute: str) -> Source:
+        """Where the attribute is typed, which may be in a file that the spec extends."""
+        keys = self.node.keys
+        found = attribute if attribute in self.node.values else f"{attribute}_file"
+        return keys.get(found, self.key).source
+
+
+@dataclass(slots=True, eq=False)
+class Collection:
+    """A declared collection, such as `lists.newsletter.fields`. It may be empty."""
+
+    key: nodes.Scalar
+    resources: dict[str, Resource]
+
+
+@dataclass(frozen=True)
+class Policy:
+    prune: bool = False
+    ignore: Globs = field(default_factory=Globs)
+    allow_destroy: Mapping[str, Source] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Account:
+    name: str
+    provider: str
+    driver: Driver
+    document: nodes.Mapping
+    """The account's own document, without what it extends."""
+    state: str
+    connection: Connection | None
+    """None offline, where variables are not read."""
+    policy: Policy
+    collections: dict[str, Collection]
+    secrets: Secrets
+
+    def __repr__(self) -> str:
+        return f"<account {self.name}>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Specs:
+    """The accounts of one run, from `load`."""
+
+    accounts: tuple[Account, ...]
+    errors: tuple[Problem, ...]
+    warnings: tuple[Problem, ...]
+    directory: Path
+    sandbox: bool

@@ -1,0 +1,114 @@
+"""What reading one account needs at every level: its mistakes so far, and plain wording."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from reconciler.model.errors import did_you_mean
+from reconciler.model.secrets import Secrets
+from reconciler.model.text import listed
+from reconciler.spec.account import Mode
+from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank, is_null
+from reconciler.spec.project import Project
+from reconciler.spec.variables import Variables
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+_WORDING = {
+    "bool": "must be true or false",
+    "int": "must be a whole number",
+    "float": "must be a number",
+    "finite_number": "must be a number",
+    "string_type": "must be a single value",
+    "string_unicode": "has a character that is not valid text",
+    "string_too_long": "must be at most {max_length} characters long",
+    "string_too_short": "must be at least {min_length} characters long",
+    "string_pattern_mismatch": "must match the pattern {pattern}",
+    "list_type": "must be a list, such as [one, two]",
+    "dict_type": "must be a block of 'key: value' lines",
+    "too_short": "needs at least {min_length} in its list",
+    "too_long": "can have at most {max_length} in its list",
+    "greater_than_equal": "must be at least {ge}",
+    "greater_than": "must be more than {gt}",
+    "less_than_equal": "must be at most {le}",
+    "less_than": "must be less than {lt}",
+    "literal_error": "must be {expected}",
+    "missing": "is missing",
+    "value_error": "{error}",
+}
+
+
+@dataclass
+class Checker:
+    project: Project
+    mode: Mode
+    variables: Variables
+    secrets: Secrets
+    mistakes: list[Mistake] = field(default_factory=list)
+    cautions: list[Mistake] = field(default_factory=list)
+
+    def fail(self, node: Node, message: str) -> None:
+        self.mistakes.append(Mistake(node.source, message))
+
+    def warn(self, node: Node, message: str) -> None:
+        self.cautions.append(Mistake(node.source, message))
+
+    def block(self, node: Node, name: str) -> Mapping | None:
+        """The node as a mapping. A key with nothing under it is an empty one."""
+        if isinstance(node, Mapping):
+            return node
+        if is_blank(node):
+            return Mapping(node.file, node.line, node.column, {}, {})
+        if isinstance(node, Sequence) and not node.items:
+            return Mapping(node.file, node.line, node.column, {}, {})
+        if isinstance(node, Sequence):
+            self.fail(node, f"'{name}' takes 'key: value' lines, not a list with '-' or '[...]'.")
+        else:
+            self.fail(node, f"'{name}' takes 'key: value' lines, indented under it.")
+        return None
+
+    def scalar(self, node: Node, name: str) -> Scalar | None:
+        if isinstance(node, Scalar) and not is_blank(node):
+            return node
+        self.fail(node, f"'{name}' " + ("has no value." if is_blank(node) else "takes one value."))
+        return None
+
+    def unknown(self, key: Scalar, where: str, known: Iterable[str], hint: str = "") -> None:
+        known = list(known)
+        if re.match(r"[\w-]+:\S", key.text):
+            hint = " Put a space after the ':'."
+        hint = hint or did_you_mean(key.text, known) or f" It can have {listed(known)}."
+        # A missing space or a stray comma can make a credential part of a key.
+        shown = re.sub(r"(?s)([:=]).+", r"\1...", key.text)
+        self.fail(key, f"{where} has no '{shown}'.{hint}")
+
+    def validated(
+        self, model: type[ModelT], values: dict[str, Any], block: Mapping, owner: Node
+    ) -> ModelT | None:
+        try:
+            return model.model_validate(values)
+        except ValidationError as failure:
+            for error in failure.errors(include_input=False):
+                self.report(error, block, owner)
+            return None
+
+    def report(self, error: ErrorDetails, block: Mapping, owner: Node) -> None:
+        kind = error["type"]
+        wording = _WORDING.get(kind) or _WORDING.get(kind.partition("_")[0], "is not valid")
+        message = self.secrets.hide(wording.format_map(error.get("ctx", {}))).rstrip(".")
+        if not error["loc"]:
+            self.fail(owner, f"{message}.")
+            return
+        name = str(error["loc"][0])
+        if kind == "string_type" and len(error["loc"]) > 1:
+            message = "must hold only single values. Put quotes around any with ': ' in it"
+        self.fail(block.values.get(name, owner), f"'{name}' {message}.")
+
+
+def entries(block: Mapping) -> Iterator[tuple[str, Node]]:
+    """A mapping's entries, less those that `null` takes away."""
+    return ((name, node) for name, node in block.values.items() if not is_null(node))

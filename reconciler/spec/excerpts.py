@@ -1,0 +1,54 @@
+"""Quoting the spec line that a problem is about, without giving a credential away."""
+
+import re
+
+from reconciler.model.errors import Problem
+from reconciler.model.secrets import MASK, Secrets, mask_urls
+from reconciler.spec.nodes import Mistake
+from reconciler.spec.project import Project
+
+_LONGEST_EXCERPT = 400
+# Loose on purpose: the mistake may be a misspelt `api_key`.
+_CREDENTIAL = re.compile(
+    r"(?i)((?:key|api|token|secret|pass|pwd|user|login)[\w -]*[\"']?\s*[:=]\s*+)"
+    r"(?![\"']?\$\{\w+\}[\"']?\s*($|[,}#]))\S.*"
+)
+_CONNECTION = re.compile(r"(?i)\W*conn")
+_VALUE = re.compile(r"^(\s*(?:[\w-]+\s*:\s*+|\s*+))(?![\"']?\$\{\w+\}[\"']?\s*$)\S.*")
+_HARMLESS = re.compile(r"\s*(timeout|concurrency|rate_limit|api_version)\s*:\s*[\w.-]{0,10}\s*$")
+
+
+class Excerpts:
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._lines: dict[str, list[str]] = {}
+
+    def problem(self, mistake: Mistake, account: str | None, secrets: Secrets) -> Problem:
+        line = self._line(mistake.where.file, mistake.where.line)
+        return Problem(
+            message=secrets.hide(mistake.message),
+            account=account,
+            source=mistake.where,
+            excerpt=secrets.hide(line)[:_LONGEST_EXCERPT] if line.strip() else None,
+        )
+
+    def _line(self, file: str, number: int) -> str:
+        if file not in self._lines:
+            try:
+                self._lines[file] = self._project.text(file).split("\n")
+            except Mistake:
+                self._lines[file] = []
+        lines = self._lines[file]
+        if number > len(lines):
+            return ""
+        line = lines[number - 1][: _LONGEST_EXCERPT * 4]
+        if _in_connection(lines, number) and not _HARMLESS.match(line):
+            return _VALUE.sub(rf"\1{MASK}", line)
+        return _CREDENTIAL.sub(rf"\1{MASK}", mask_urls(line))
+
+
+def _in_connection(lines: list[str], number: int) -> bool:
+    """Whether the line is indented under a top-level `connection`. Looks only a little way up."""
+    above = reversed(lines[max(number - 20, 0) : number])
+    top = next((line for line in above if re.match(r"[^\s#]", line)), "")
+    return top is not lines[number - 1] and _CONNECTION.match(top) is not None

@@ -1,0 +1,118 @@
+"""The top level of a spec: which account it is, and at which provider."""
+
+import re
+from pathlib import PurePath
+from unicodedata import normalize
+
+from reconciler.model.errors import ReconcilerError, did_you_mean
+from reconciler.providers.kinds import kinds_of
+from reconciler.providers.registry import load_driver, provider_names
+from reconciler.spec.account import Account
+from reconciler.spec.checking import Checker, entries
+from reconciler.spec.nodes import Mapping, Node
+from reconciler.spec.resources import SHARED_COLLECTIONS, ResourceReader
+from reconciler.spec.settings import PolicySettings, read_connection, read_policy, setting
+
+SPEC_VERSION = "1"
+SETTINGS = ("version", "provider", "account", "extends", "state", "connection", "policy")
+STORES = ("local", "git")
+
+_ACCOUNT_NAME = re.compile(r"\w[\w .&+-]{0,99}")
+
+
+def account_name(document: Mapping, check: Checker) -> str:
+    """Never inherited: every file that extends the same base would be the same account."""
+    node = dict(entries(document)).get("account")
+    name = (setting(node, "account", check) if node else None) or PurePath(document.file).stem
+    name = normalize("NFC", name)
+    if not _ACCOUNT_NAME.fullmatch(name):
+        check.fail(
+            node or document,
+            f"'{name}' cannot be an account's name. Set 'account:' to up to 100 letters, digits, "
+            "'_' and '-'.",
+        )
+    return name
+
+
+def read_account(name: str, own: Mapping, merged: Mapping, check: Checker) -> Account | None:
+    given = dict(entries(merged))
+    if "account" in given and "account" not in own.values:
+        check.fail(merged.keys["account"], "'account' cannot be inherited. Set it in each spec.")
+    _check_version(given.get("version"), check)
+    if (provider := _provider(given, merged, check)) is None:
+        return None
+
+    def block(key: str) -> tuple[Mapping, Node]:
+        found = check.block(given[key], key) if key in given else None
+        return found or Mapping(own.file, own.line, own.column, {}, {}), merged.keys.get(key, own)
+
+    driver, connection = read_connection(*block("connection"), load_driver(provider), name, check)
+    reader, kinds = ResourceReader(driver, check), kinds_of(driver)
+    for key, node in given.items():
+        if key in kinds and not kinds[key].under:
+            reader.read_collection(kinds[key], key, merged.keys[key], node)
+        elif reason := reader.misplaced(key, None):
+            check.fail(merged.keys[key], reason)
+        elif key not in SETTINGS and not key.startswith("x-"):
+            known = [*SETTINGS, *(path for path, kind in kinds.items() if not kind.under)]
+            homes = {
+                "connection": driver.connection.model_fields,
+                "policy": PolicySettings.model_fields,
+            }
+            home = next((h for h, names in homes.items() if key in names), None)
+            hint = f" It belongs under '{home}'; indent it." if home else reader.home_of(key)
+            check.unknown(merged.keys[key], "the top level of a spec", known, hint)
+    reader.check_references()
+    return Account(
+        name=name,
+        provider=provider,
+        driver=driver,
+        document=own,
+        state=_store(given.get("state"), check),
+        connection=connection,
+        policy=read_policy(*block("policy"), check),
+        collections=reader.collections,
+        secrets=check.secrets,
+    )
+
+
+def _check_version(node: Node | None, check: Checker) -> None:
+    version = setting(node, "version", check) if node else None
+    if node and version is not None and not re.fullmatch(rf"0*{SPEC_VERSION}(\.0+)?", version):
+        check.fail(
+            node,
+            f"this release reads specs of version {SPEC_VERSION}, not {version}. "
+            "Correct it, or upgrade reconciler.",
+        )
+
+
+def _provider(given: dict[str, Node], document: Mapping, check: Checker) -> str | None:
+    if (node := given.get("provider")) is None:
+        if near := [key for key in given if did_you_mean(key.partition(":")[0], ["provider"])]:
+            known = (*SETTINGS, *SHARED_COLLECTIONS)
+            check.unknown(document.keys[near[0]], "the top level of a spec", known)
+        else:
+            check.fail(
+                document,
+                f"'provider' is missing. It can be {', '.join(provider_names())}. If this file is "
+                "only for others to extend, start its name with '_'.",
+            )
+        return None
+    errors_before = len(check.mistakes)
+    if (name := setting(node, "provider", check)) is None:
+        if len(check.mistakes) == errors_before:
+            check.warn(node, "the provider comes from a variable, so this spec was not checked.")
+        return None
+    try:
+        load_driver(name.lower())
+    except ReconcilerError as failure:
+        check.fail(node, str(failure))
+        return None
+    return name.lower()
+
+
+def _store(node: Node | None, check: Checker) -> str:
+    store = ((setting(node, "state", check) if node else None) or STORES[0]).lower()
+    if node and store not in STORES:
+        check.fail(node, f"'state' can be local or git.{did_you_mean(store, STORES)}")
+    return store

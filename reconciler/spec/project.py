@@ -1,0 +1,99 @@
+"""The files of one run: finding them, reading each once, and staying inside the project."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+from reconciler.model.errors import Source, did_you_mean
+from reconciler.model.text import unix_lines
+from reconciler.spec.decoding import Decoded, decode
+from reconciler.spec.nodes import Mistake, Scalar
+
+LARGEST_FILE = 32 * 2**20
+
+_SUFFIXES = (".yaml", ".yml")
+
+
+class Project:
+    def __init__(self, directory: Path) -> None:
+        self.directory = directory
+        self._texts: dict[str, str] = {}
+
+    @cached_property
+    def root(self) -> Path:
+        """The git work tree, or else the working directory."""
+        here = self.directory.resolve()
+        return next((up for up in (here, *here.parents) if (up / ".git").exists()), here)
+
+    def name(self, path: Path) -> str:
+        """How a file is shown and known: relative to the working directory where possible."""
+        full = Path(os.path.normpath(self.directory / path))
+        inside = full.is_relative_to(self.directory) or full.is_relative_to(self.root)
+        return (Path(os.path.relpath(full, self.directory)) if inside else full).as_posix()
+
+    def find_specs(self, path: Path) -> list[str]:
+        full = self.directory / path
+        if not full.is_dir():
+            if not full.exists():
+                raise FileNotFoundError(path)
+            return [self.name(path)]
+        return [self.name(found) for found in self._walk(full, frozenset())]
+
+    def _walk(self, folder: Path, above: frozenset[Path]) -> Iterator[Path]:
+        if (real := folder.resolve()) in above:
+            return
+        for entry in sorted(folder.iterdir()):
+            if entry.name.startswith(("_", ".")):
+                continue
+            if entry.is_dir():
+                yield from self._walk(entry, above | {real})
+            elif entry.suffix.lower() in _SUFFIXES:
+                yield entry
+
+    def referenced(self, reference: Scalar, text: str) -> str:
+        """The file that a spec names, relative to the file in which the name is typed."""
+        # Backslashes are how Windows users type paths, and CI runs on Linux.
+        relative = Path(reference.file).parent / text.strip().replace("\\", "/")
+        try:
+            real = (self.directory / self.name(relative)).resolve()
+            exists = real.is_file()
+        except (OSError, ValueError, RuntimeError):
+            raise Mistake(reference.source, f"'{reference.text}' is not a usable path.") from None
+        if not real.is_relative_to(self.root) or ".git" in real.relative_to(self.root).parts:
+            raise Mistake(
+                reference.source,
+                f"'{reference.text}' leads outside the project. A spec can only use files in its "
+                "git work tree or, without git, under the working directory.",
+            )
+        if not exists:
+            hint = did_you_mean(real.name, _names_in(real.parent))
+            raise Mistake(
+                reference.source,
+                f"there is no file '{reference.text}'. The path is relative to this file.{hint}",
+            )
+        return self.name(relative)
+
+    def decoded(self, file: str) -> Decoded:
+        try:
+            with (self.directory / file).open("rb") as stream:
+                data = stream.read(LARGEST_FILE + 1)
+        except OSError as failure:
+            raise Mistake(Source(file), f"the file cannot be read: {failure.strerror}.") from None
+        if len(data) > LARGEST_FILE:
+            limit = LARGEST_FILE // 2**20
+            raise Mistake(Source(file), f"the file is larger than the limit of {limit} MiB.")
+        return decode(data, file)
+
+    def text(self, file: str) -> str:
+        """The file's text with Unix line ends, so that every checkout gives the same plan."""
+        if file not in self._texts:
+            self._texts[file] = unix_lines(self.decoded(file).text)
+        return self._texts[file]
+
+
+def _names_in(folder: Path) -> Iterable[str]:
+    try:
+        return os.listdir(folder)
+    except OSError:
+        return ()

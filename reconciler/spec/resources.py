@@ -1,0 +1,182 @@
+"""The collections of a spec, checked against what its provider can hold."""
+
+import re
+from typing import Any
+
+from reconciler.model.address import KEY, key_of
+from reconciler.model.errors import did_you_mean
+from reconciler.model.live import Values
+from reconciler.model.text import listed
+from reconciler.providers.driver import Driver
+from reconciler.providers.kinds import Kind, kinds_of
+from reconciler.spec.account import Collection, Mode, Resource
+from reconciler.spec.checking import Checker, entries
+from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence
+from reconciler.spec.values import holds_variable, read_body_file, read_value
+from reconciler.spec.variables import Unset
+
+SHARED_COLLECTIONS = ("lists", "fields", "webhooks", "templates")
+
+_NO_SECRETS: frozenset[str] = frozenset()
+
+
+class ResourceReader:
+    def __init__(self, driver: Driver, check: Checker) -> None:
+        self.collections: dict[str, Collection] = {}
+        self._driver = driver
+        self._kinds = kinds_of(driver)
+        self._check = check
+
+    def read_collection(self, kind: Kind, address: str, key: Scalar, node: Node) -> None:
+        if (block := self._check.block(node, kind.collection)) is None:
+            return
+        collection = self.collections[address] = Collection(key, {})
+        identities: dict[tuple[Any, ...], Resource] = {}
+        for name, value in entries(block):
+            if not KEY.fullmatch(name):
+                self._check.fail(
+                    block.keys[name],
+                    f"the key '{name}' can only have letters, digits, '_' and '-'. "
+                    "It is your own short label; the full name goes under 'name'.",
+                )
+            elif (body := self._check.block(value, name)) is not None:
+                resource = self._resource(kind, f"{address}.{name}", block.keys[name], body)
+                collection.resources[name] = resource
+                self._check_unique(resource, identities)
+
+    def misplaced(self, name: str, under: str | None) -> str | None:
+        """Why a collection cannot stand here, or None if `name` is not a collection at all."""
+        title = self._driver.title
+        for kind in self._kinds.values():
+            if kind.collection == name and kind.under != under:
+                if kind.under is None:
+                    return f"{title} keeps {name} per account. Move '{name}' to the top level."
+                owner = self._kinds[kind.under].noun
+                return f"{title} keeps {name} per {owner}. Move it to {kind.under}.KEY.{name}."
+        if name in self._driver.refusals or name in SHARED_COLLECTIONS:
+            reason = self._driver.refusals.get(name, "its API does not offer them").rstrip(".")
+            return f"'{name}' cannot be managed on {title}: {reason}."
+        return None
+
+    def home_of(self, name: str) -> str:
+        """A hint about where a key that is out of place belongs."""
+        homes = [kind.path for kind in self._kinds.values() if name in kind.attributes]
+        if not homes:
+            return ""
+        places = listed([f"{home.replace('*', 'KEY')}.KEY" for home in homes], "or")
+        return f" It belongs under {places}; check the indentation."
+
+    def check_references(self) -> None:
+        for collection in self.collections.values():
+            for resource in collection.resources.values():
+                for attribute in resource.kind.references:
+                    if attribute.name in resource.values and attribute.refers_to:
+                        self._check_reference(resource, attribute.name, attribute.refers_to)
+
+    def _check_reference(self, resource: Resource, name: str, target: str) -> None:
+        declared = self.collections[target].resources if target in self.collections else {}
+        value, node = resource.values[name], resource.node.values[name]
+        keys = value if isinstance(value, list) else [value]
+        places = node.items if isinstance(node, Sequence) else [node]
+        for index, (key, place) in enumerate(zip(keys, places, strict=False)):
+            typed = place.text if isinstance(place, Scalar) else key
+            if key not in declared:
+                named = [k for k, other in declared.items() if other.values.get("name") == key]
+                hint = f" Use its key, '{named[0]}'." if named else did_you_mean(typed, declared)
+                self._check.fail(place, f"'{typed}' is not declared under '{target}'.{hint}")
+            elif key in keys[:index]:
+                self._check.fail(place, f"'{typed}' is listed twice.")
+
+    def _resource(self, kind: Kind, address: str, key: Scalar, block: Mapping) -> Resource:
+        resource = Resource(kind, address, key, block, None, {}, _NO_SECRETS)
+        typed: Values = {}
+        given: set[str] = set()
+        for name, node in entries(block):
+            try:
+                self._entry(resource, name, node, typed, given)
+            except Mistake as mistake:
+                if self._check.mode is not Mode.OFFLINE or not isinstance(mistake, Unset):
+                    self._check.mistakes.append(mistake)
+        for name, attribute in kind.attributes.items():
+            if attribute.from_key and name not in given and "id" not in given:
+                typed[name] = key_of(address)
+                given.add(name)
+        if (model := self._check.validated(kind.handler.model, typed, block, key)) is not None:
+            resource.values = {name: model.__dict__[name] for name in typed}
+        self._check_complete(resource, given)
+        return resource
+
+    def _entry(
+        self, resource: Resource, name: str, node: Node, typed: Values, given: set[str]
+    ) -> None:
+        kind = resource.kind
+        if attribute := kind.attributes.get(name):
+            given.add(name)
+            if holds_variable(node):
+                resource.secret |= {name}
+            typed[name] = read_value(attribute, node, self._check)
+        elif child := self._kinds.get(f"{kind.path}.*.{name}"):
+            self.read_collection(
+                child, f"{resource.address}.{name}", resource.node.keys[name], node
+            )
+        elif name == "id":
+            given.add(name)
+            if scalar := self._check.scalar(node, name):
+                resource.id = self._check.variables.secret(scalar).strip()
+        elif (body := kind.attributes.get(name.removesuffix("_file"))) and body.body:
+            given.add(body.name)
+            if body.name in dict(entries(resource.node)):
+                raise Mistake(node.source, f"give either '{body.name}' or '{name}', not both.")
+            typed[body.name] = read_body_file(node, name, self._check)
+        else:
+            self._unknown(resource, name, given)
+
+    def _unknown(self, resource: Resource, name: str, given: set[str]) -> None:
+        kind, key = resource.kind, resource.node.keys[name]
+        if reason := self.misplaced(name, kind.path):
+            self._check.fail(key, reason)
+            return
+        known = [*kind.attributes, *(f"{n}_file" for n, a in kind.attributes.items() if a.body)]
+        known += ["id", *(k.collection for k in self._kinds.values() if k.under == kind.path)]
+        shared = [a.name for a in kind.attributes.values() if a.wire == name]
+        hint = f" Did you mean '{shared[0]}'?" if shared else did_you_mean(name, known)
+        # The misspelt key is the mistake; its absence under the right name is not a second one.
+        given.update(re.findall(r"'(\w+)'", hint))
+        where = f"a {self._driver.title} {kind.noun}"
+        self._check.unknown(key, where, known, hint or self.home_of(name))
+
+    def _check_complete(self, resource: Resource, given: set[str]) -> None:
+        kind, values = resource.kind, resource.values
+        for name in kind.natural_key:
+            if name not in given and "id" not in given:
+                self._check.fail(
+                    resource.key,
+                    f"{resource.address} needs '{name}', by which it is found in the account.",
+                )
+            elif isinstance(values.get(name), str) and not values[name].strip():
+                self._check.fail(resource.node.values[name], f"'{name}' cannot be empty.")
+        for name in values:
+            if not kind.applies(attribute := kind.attributes[name], values):
+                types = listed(attribute.only_for, "or")
+                self._check.fail(resource.node.keys[name], f"'{name}' is only for type {types}.")
+        for members in kind.groups.values():
+            together = [a.name for a in members if a.write_only]
+            if given.intersection(together) and (
+                lacking := [n for n in together if n not in given]
+            ):
+                self._check.fail(
+                    resource.key,
+                    f"{resource.address} also needs {listed(lacking)}. {self._driver.title} sets "
+                    f"{listed(together)} in one call and never shows their current values.",
+                )
+
+    def _check_unique(self, resource: Resource, seen: dict[tuple[Any, ...], Resource]) -> None:
+        kind = resource.kind
+        by_id = resource.id is not None
+        identity = (None, resource.id) if by_id else kind.identity(resource.values)
+        if identity is not None and (twin := seen.setdefault(identity, resource)) is not resource:
+            self._check.fail(
+                resource.key,
+                f"{resource.address} has the same {'id' if by_id else listed(kind.natural_key)} "
+                f"as {twin.address} ({twin.key.source}), so both would be one {kind.noun}.",
+            )

@@ -1,0 +1,128 @@
+"""An account's `connection` and `policy` blocks."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
+
+from reconciler.model.address import Globs
+from reconciler.model.errors import Source, did_you_mean
+from reconciler.providers.connection import Connection
+from reconciler.providers.driver import Driver
+from reconciler.providers.registry import edition_for
+from reconciler.spec.account import Mode, Policy
+from reconciler.spec.checking import Checker, entries
+from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank
+from reconciler.spec.variables import Unset, has_variable
+
+# Stands in until the embedded sandbox has started and has a port.
+_SANDBOX_URL = "http://127.0.0.1"
+
+
+class PolicySettings(BaseModel):
+    """What may be deleted, and what to leave alone."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    prune: bool = Field(
+        False, description="Also delete undeclared objects in declared collections."
+    )
+    ignore: list[str] = Field([], description="Address globs never to write, delete or report.")
+    allow_destroy: list[str] = Field([], description="Address globs that may lose subscriber data.")
+
+
+def read_connection(
+    block: Mapping, owner: Node, driver: Driver, account: str, check: Checker
+) -> tuple[Driver, Connection | None]:
+    """The edition of the driver that the settings choose, and the settings if they are known."""
+    fields = driver.connection.model_fields
+    values: dict[str, Any] = {}
+    unread = set()
+    for name, node in entries(block):
+        if name not in fields:
+            check.unknown(block.keys[name], f"a {driver.title} connection", fields)
+            unread.add(_meant(name, fields))
+        elif (text := _connection_value(name, node, fields[name].annotation, check)) is None:
+            unread.add(name)
+        else:
+            values[name] = text
+    edition = edition_for(driver, values)
+    if check.mode is Mode.SANDBOX:
+        return edition, _sandbox_connection(edition, values, block, owner, account, check)
+    try:
+        connection = edition.connection.model_validate(values)
+    except ValidationError as failure:
+        for error in failure.errors(include_input=False):
+            if not unread or (error["loc"] and error["loc"][0] not in unread):
+                check.report(error, block, owner)
+        return edition, None
+    for credential in connection.credentials():
+        check.secrets.add(credential)
+    return edition, None if unread else connection
+
+
+def _meant(name: str, known: Any) -> str:
+    """The key that a misspelt one stands for, which is then not reported as missing too."""
+    return next((key for key in known if did_you_mean(name, [key])), name)
+
+
+def _connection_value(name: str, node: Node, annotation: Any, check: Checker) -> str | None:
+    if (scalar := check.scalar(node, name)) is None:
+        return None
+    is_credential = annotation in (SecretStr, SecretStr | None)
+    if is_credential and not has_variable(scalar.text):
+        check.secrets.add(scalar.text)
+        check.warn(
+            scalar,
+            f"'{name}' is written in the spec, where everyone who can read the repository can "
+            f"see it. Use a variable, such as ${{{name.upper()}}}.",
+        )
+    try:
+        if check.mode is Mode.OFFLINE and is_credential and has_variable(scalar.text):
+            check.variables.secret(scalar, stand_in="")
+            return None
+        return check.variables.secret(scalar)
+    except Mistake as mistake:
+        if check.mode is Mode.LIVE or not isinstance(mistake, Unset):
+            check.mistakes.append(mistake)
+        return None
+
+
+def _sandbox_connection(
+    driver: Driver, values: dict[str, Any], block: Mapping, owner: Node, name: str, check: Checker
+) -> Connection | None:
+    if driver.sandbox is None:
+        check.fail(owner, f"the sandbox does not emulate {driver.title}.")
+        return None
+    kept = {key: values[key] for key in ("timeout", *driver.selected_by) if key in values}
+    login = {key: value.format(account=name) for key, value in driver.sandbox.items()}
+    settings = {**kept, **login, "base_url": _SANDBOX_URL}
+    return check.validated(driver.connection, settings, block, owner)
+
+
+def read_policy(block: Mapping, owner: Node, check: Checker) -> Policy:
+    globs: dict[str, dict[str, Source]] = {"ignore": {}, "allow_destroy": {}}
+    values = {}
+    for name, node in entries(block):
+        if name not in PolicySettings.model_fields:
+            check.unknown(block.keys[name], "'policy'", PolicySettings.model_fields)
+        elif name not in globs:
+            if (text := setting(node, name, check)) is not None:
+                values[name] = text
+        elif not is_blank(node):
+            for item in node.items if isinstance(node, Sequence) else [node]:
+                if (text := setting(item, name, check)) is not None:
+                    globs[name][text] = item.source
+    settings = check.validated(PolicySettings, values, block, owner)
+    prune = settings is not None and settings.prune
+    return Policy(prune, Globs(globs["ignore"]), globs["allow_destroy"])
+
+
+def setting(node: Node, name: str, check: Checker) -> str | None:
+    """A single value that is not secret, or None if it is wrong or, offline, unknown."""
+    scalar: Scalar | None = check.scalar(node, name)
+    try:
+        return check.variables.setting(scalar).strip() if scalar else None
+    except Mistake as mistake:
+        if check.mode is not Mode.OFFLINE or not isinstance(mistake, Unset):
+            check.mistakes.append(mistake)
+        return None

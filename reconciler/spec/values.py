@@ -1,0 +1,114 @@
+"""From the node that an attribute is given to the value that its model validates."""
+
+import re
+from typing import Any
+
+from reconciler.model.errors import did_you_mean
+from reconciler.model.text import canonical, listed
+from reconciler.providers.attributes import Attribute
+from reconciler.spec.account import Mode
+from reconciler.spec.checking import Checker, entries
+from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank
+from reconciler.spec.variables import Unset, has_variable
+
+_STAND_INS = {
+    "email": "sandbox@example.com",
+    "url": "https://example.com/{name}",
+    "boolean": "false",
+    "integer": "1",
+    "number": "1",
+}
+
+
+def holds_variable(node: Node) -> bool:
+    if isinstance(node, Scalar):
+        return has_variable(node.text)
+    return any(map(holds_variable, _parts(node)))
+
+
+def _parts(node: Node) -> list[Node]:
+    if isinstance(node, Mapping):
+        return list(node.values.values())
+    return node.items if isinstance(node, Sequence) else []
+
+
+def read_value(attribute: Attribute, node: Node, check: Checker) -> Any:
+    """Raises Mistake, or offline Unset for a value that cannot be known."""
+    if isinstance(node, Scalar):
+        if is_blank(node):
+            if attribute.shape in ("list", "options"):
+                return []
+            raise Mistake(
+                node.source,
+                f"'{attribute.name}' has no value. Write \"\" to clear it, or remove the line to "
+                "leave it alone. A value that starts with '#' needs quotes.",
+            )
+        text = _text(attribute, node, check)
+        return [text] if attribute.refers_to and attribute.shape == "list" else text
+    if isinstance(node, Sequence):
+        if attribute.shape not in ("list", "options"):
+            message = f"'{attribute.name}' takes one value. If it starts with '[', use quotes."
+            raise Mistake(node.source, message)
+        return [_item(attribute, item, check) for item in node.items]
+    assert isinstance(node, Mapping)
+    if not attribute.keyed:
+        wanted = "a list, such as [S, M]" if attribute.shape in ("list", "options") else "one value"
+        message = f"'{attribute.name}' takes {wanted}. If it starts with '{{', use quotes."
+        raise Mistake(node.source, message)
+    return {key: _item(attribute, item, check) for key, item in entries(node)}
+
+
+def _item(attribute: Attribute, node: Node, check: Checker) -> str:
+    if not isinstance(node, Scalar):
+        message = f"each of '{attribute.name}' is one value. If it has ': ' in it, use quotes."
+        raise Mistake(node.source, message)
+    return _text(attribute, node, check)
+
+
+def _text(attribute: Attribute, node: Scalar, check: Checker) -> str:
+    text = node.text
+    if "${" in text:
+        text = _expanded(attribute, node, check)
+    if attribute.choices and text not in attribute.choices:
+        return _choice(attribute, node, text.strip())
+    return canonical(text) if attribute.refers_to or attribute.shape == "boolean" else text
+
+
+def _expanded(attribute: Attribute, node: Scalar, check: Checker) -> str:
+    try:
+        text = check.variables.secret(node)
+    except Unset as unset:
+        if check.mode is not Mode.SANDBOX:
+            raise
+        check.warn(node, f"{listed(unset.names)} is not set, so the rehearsal uses a stand-in.")
+        return check.variables.secret(node, _stand_in(attribute, node, unset.names[0].lower()))
+    if has_variable(node.text) and len(text) > len(node.text) // 2:
+        check.secrets.add(text)
+    return text
+
+
+def _stand_in(attribute: Attribute, node: Scalar, name: str) -> str:
+    is_whole = re.fullmatch(r"\$\{\w+\}", node.text.strip()) is not None
+    if is_whole and (examples := attribute.examples or tuple(attribute.choices)):
+        return str(examples[0])
+    if is_whole or (attribute.shape == "url" and node.text.startswith("${")):
+        return _STAND_INS.get(attribute.shape, "sandbox-{name}").format(name=name)
+    return f"{name.replace('_', '-')}.example"
+
+
+def _choice(attribute: Attribute, node: Scalar, text: str) -> str:
+    spellings = attribute.spellings
+    if text in spellings:
+        return text
+    if found := [spelling for spelling in spellings if spelling.casefold() == text.casefold()]:
+        return found[0]
+    hint = "" if has_variable(node.text) else did_you_mean(text, spellings)
+    allowed = listed([choice or '""' for choice in attribute.choices], "or")
+    message = f"'{attribute.name}' cannot be '{node.text}'.{hint} It can be {allowed}."
+    raise Mistake(node.source, message)
+
+
+def read_body_file(node: Node, name: str, check: Checker) -> str:
+    if not isinstance(node, Scalar) or is_blank(node):
+        raise Mistake(node.source, f"'{name}' takes the path of one file.")
+    return check.project.text(check.project.referenced(node, check.variables.setting(node)))

@@ -1,0 +1,98 @@
+"""The state of one account, and its JSON form."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from reconciler.model.address import Address
+from reconciler.model.errors import StateError
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One managed object."""
+
+    id: str
+    parent: str | None = None
+    """The id of the object that holds it. Unlike an address, that survives a move."""
+    applied: dict[str, Any] = field(default_factory=dict)
+    """The values last applied, or found to match."""
+    hashed: dict[str, str] = field(default_factory=dict)
+    """The same, as fingerprints, for values that are secret or long."""
+    stored: dict[str, str] = field(default_factory=dict)
+    """Fingerprints of what the vendor made of the values that it rewrites."""
+    secret: list[str] = field(default_factory=list)
+    """Attributes that held a variable. They stay masked after the spec stops saying so."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name in self.__slots__ if (value := getattr(self, name))}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Entry":
+        entry = cls(**data)
+        maps = (entry.applied, entry.hashed, entry.stored)
+        if not (
+            isinstance(entry.id, str)
+            and isinstance(entry.parent, str | None)
+            and isinstance(entry.secret, list)
+            and all(isinstance(found, dict) for found in maps)
+            and all(isinstance(v, str) for found in maps[1:] for v in found.values())
+        ):
+            raise TypeError("an entry has the wrong shape")
+        return entry
+
+
+@dataclass(frozen=True)
+class Owner:
+    """The account that the state describes. The host and the login are fingerprints."""
+
+    provider: str
+    host: str
+    login: str
+
+
+@dataclass
+class State:
+    owner: Owner
+    entries: dict[Address, Entry] = field(default_factory=dict)
+    serial: int = 0
+    """Rises with every save, so that the newer of two copies can be told."""
+
+    def put(self, address: Address, entry: Entry | None) -> None:
+        if entry is None:
+            self.entries.pop(address, None)
+        else:
+            self.entries[address] = entry
+
+
+def dump_state(state: State) -> bytes:
+    """One resource to a line, which keeps it readable and its history small."""
+    head = {"format_version": FORMAT_VERSION, "serial": state.serial, "owner": asdict(state.owner)}
+    lines = ",\n".join(
+        f"{json.dumps(address)}: {json.dumps(state.entries[address].to_json())}"
+        for address in sorted(state.entries)
+    )
+    return f'{json.dumps(head)[:-1]}, "resources": {{\n{lines}\n}}}}\n'.encode()
+
+
+def parse_state(data: bytes, location: str) -> State:
+    try:
+        document = json.loads(data)
+        if (version := document["format_version"]) > FORMAT_VERSION:
+            raise StateError(
+                f"the state in {location} has format {version}, from a newer reconciler. "
+                "Upgrade reconciler; the state was left as it is."
+            )
+        entries = {a: Entry.from_json(entry) for a, entry in document["resources"].items()}
+        return State(Owner(**document["owner"]), entries, int(document["serial"]))
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise damaged(location) from None
+
+
+def damaged(location: str) -> StateError:
+    return StateError(
+        f"the state in {location} is damaged, and was left as it is. Restore it, or delete it: "
+        "objects are then adopted again by name, and nothing is deleted."
+    )

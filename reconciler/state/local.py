@@ -1,0 +1,89 @@
+"""State as files in a folder, under a lock that the system drops when its process ends."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from reconciler.model.address import Address
+from reconciler.model.errors import StateError
+from reconciler.model.files import write_atomically
+from reconciler.state.format import Entry, State, dump_state, parse_state
+from reconciler.state.journal import Journal
+
+
+class LocalStore:
+    def __init__(self, folder: Path, account: str) -> None:
+        self._folder = folder
+        self._path = folder / f"{account}.json"
+        self._lock_path = folder / f"{account}.lock"
+        self._journal = Journal(folder / f"{account}.journal")
+        self._recording = threading.Lock()
+
+    def read(self) -> State | None:
+        with self._explained():
+            try:
+                state = parse_state(self._path.read_bytes(), str(self._path))
+            except FileNotFoundError:
+                return None
+            self._journal.replay(state)
+            return state
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        from filelock import FileLock, Timeout
+
+        lock = FileLock(self._lock_path, blocking=False, thread_local=False)
+        with self._explained():
+            make_ignored_folder(self._folder)
+            try:
+                lock.acquire()
+            except Timeout:
+                raise StateError(
+                    "the state is locked by another reconciler process on this machine. "
+                    "Wait for it; the lock goes when that process ends."
+                ) from None
+        try:
+            yield
+        finally:
+            self._journal.close()
+            lock.release()
+
+    def confirm_lock(self) -> None:
+        """A held file lock cannot be taken away."""
+
+    def save(self, state: State) -> None:
+        with self._explained(), self._recording:
+            if not self._path.exists():
+                # Its lines belong to a state that was deleted, whose serials start over.
+                self._journal.clear()
+            state.serial += 1
+            write_atomically(self._path, dump_state(state))
+            self._journal.clear()
+
+    def record(self, state: State, address: Address, entry: Entry | None) -> None:
+        with self._explained(), self._recording:
+            state.put(address, entry)
+            self._journal.append(state.serial, address, entry)
+
+    def unlock(self) -> str | None:
+        """Only a live process can hold the lock, so this reports one and clears nothing."""
+        if self._lock_path.exists():
+            with self.locked():
+                pass
+        return None
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as failure:
+            place = failure.filename or self._path
+            raise StateError(f"the state in {place} cannot be used: {failure.strerror}.") from None
+
+
+def make_ignored_folder(folder: Path) -> None:
+    """A folder that git leaves out of commits without an entry in the user's own .gitignore."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (marker := folder / ".gitignore").exists():
+        marker.write_text("*\n")

@@ -1,0 +1,29 @@
+"""What the engine needs from a place that keeps one account's state."""
+
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from reconciler.model.address import Address
+from reconciler.state.format import Entry, State
+
+
+class Store(Protocol):
+    """Every method raises StateError, with the cause and the cure, if it cannot do its job."""
+
+    def read(self) -> State | None:
+        """The latest state, recorded progress included. Needs no lock and writes nothing."""
+
+    def locked(self) -> AbstractContextManager[None]:
+        """Be the only writer, or fail at once saying who is."""
+
+    def confirm_lock(self) -> None:
+        """Called before each write to the vendor, so it must be cheap."""
+
+    def save(self, state: State) -> None:
+        """Raise the state's serial and store it whole, atomically."""
+
+    def record(self, state: State, address: Address, entry: Entry | None) -> None:
+        """Make one change to a saved state durable without storing it whole. Thread-safe."""
+
+    def unlock(self) -> str | None:
+        """Clear a lock whose holder is gone. Says whose it was, or None if there was none."""

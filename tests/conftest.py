@@ -1,0 +1,52 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from reconciler.engine import writing
+from reconciler.providers import transport
+from reconciler.sandbox import Sandbox
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.guard import sitecustomize as guard  # noqa: E402
+from tests.support.workspace import Workspace  # noqa: E402
+
+os.environ["PYTHONPATH"] = str(Path(guard.__file__).parent)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _loopback_only():
+    """The guard raises, but the product turns exceptions into messages, so check it here too."""
+    yield
+    attempts, guard.attempts[:] = guard.attempts[:], []
+    assert attempts == []
+
+
+@pytest.fixture(autouse=True)
+def _short_waits(monkeypatch):
+    monkeypatch.setattr(transport, "BACKOFF_S", (0.001,) * len(transport.BACKOFF_S))
+    monkeypatch.setattr(writing, "SETTLE_S", 0.001)
+
+
+@pytest.fixture(scope="session")
+def sandbox():
+    with Sandbox(record=True) as running:
+        yield running
+
+
+@pytest.fixture
+def work(tmp_path, sandbox, monkeypatch):
+    """An empty working directory, with the shared sandbox to talk to."""
+    monkeypatch.chdir(tmp_path)
+    return Workspace(tmp_path, sandbox, monkeypatch)
