@@ -11,6 +11,7 @@ from reconciler.sandbox import Sandbox
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.guard import sitecustomize as guard  # noqa: E402
+from tests.support.laposta import Laposta  # noqa: E402
 from tests.support.workspace import Workspace  # noqa: E402
 
 os.environ["PYTHONPATH"] = str(Path(guard.__file__).parent)
@@ -50,3 +51,9 @@ def work(tmp_path, sandbox, monkeypatch):
     """An empty working directory, with the shared sandbox to talk to."""
     monkeypatch.chdir(tmp_path)
     return Workspace(tmp_path, sandbox, monkeypatch)
+
+
+@pytest.fixture
+def ui(work):
+    """The Laposta account that `work.spec` writes to, as its own users reach it."""
+    return Laposta(work)

@@ -34,7 +34,7 @@ class Listener:
     def __init__(self, respond: Callable[[Request], Response], port: int, latency_s: float) -> None:
         self.respond = respond
         self.latency_s = latency_s
-        self.limits = Adjustments()
+        self.limits = Adjustments(host="127.0.0.1")
         self.transports: set[asyncio.Transport] = set()
         self._socket = _bind(port)
         self.port: int = self._socket.getsockname()[1]

@@ -1,0 +1,29 @@
+"""The parts of the docs that come from the drivers. `script/docs` runs this to refresh them."""
+
+import re
+from pathlib import Path
+
+from reconciler.providers.registry import load_driver
+from reconciler.report.capabilities import capabilities_markdown, details_markdown
+
+ROOT = Path(__file__).parents[2]
+BUILT_IN = ("laposta", "ubivox", "freshmail", "peytz", "smtpprovider")
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+
+_BLOCK = re.compile(r"(?s)(<!-- generated: (\w+) ?(\w*) -->).*?(<!-- end generated -->)")
+
+
+def refreshed(page):
+    def block(found):
+        if found[2] == "capabilities":
+            text = capabilities_markdown({name: load_driver(name) for name in BUILT_IN})
+        else:
+            text = details_markdown(load_driver(found[3]))
+        return f"{found[1]}\n\n{text}\n\n{found[4]}"
+
+    return _BLOCK.sub(block, page.read_text("utf-8"))
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(refreshed(page), "utf-8")
