@@ -1,0 +1,152 @@
+"""Peytz Mail's protocol: the status is the verdict, pages link on, and writes may have no body."""
+
+import json
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
+from urllib.parse import urljoin, urlsplit
+
+from pydantic import Field, SecretStr, StringConstraints
+
+from reconciler.providers import (
+    Client,
+    Connection,
+    Handler,
+    Http,
+    Live,
+    ProviderError,
+    Reply,
+    StrangeReply,
+    path,
+)
+
+Filled = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+_HALTS = {
+    401: "the API key was not accepted (HTTP 401)",
+    420: "Peytz Mail has switched this account's API off (HTTP 420), perhaps for being called too "
+    "often. Ask Peytz Mail to switch it on again, and consider setting connection.rate_limit",
+}
+_HINTS = {403: ". The key's user lacks a permission; only an administrator can write lists"}
+_LONGEST_PLAIN_ERROR = 500
+
+
+class PeytzConnection(Connection):
+    base_url: str = Field(description="Your own host, such as https://acme.peytzmail.com.")
+    concurrency: int = Field(1, ge=1, le=64, description="Requests under way at once.")
+    api_key: SecretStr = Field(description="An API user's key.")
+
+
+class Refusal(ProviderError):
+    def __init__(self, reply: Reply) -> None:
+        hint = _HINTS.get(reply.status, "")
+        super().__init__(f"{_reason(reply) or 'refused'} (HTTP {reply.status}){hint}")
+        self.status = reply.status
+
+
+def _reason(reply: Reply) -> str:
+    try:
+        data = json.loads(reply.body)
+    except (ValueError, RecursionError):
+        text = reply.body.decode(errors="replace").strip()
+        return "" if text.startswith("<") or len(text) > _LONGEST_PLAIN_ERROR else text
+    if isinstance(data, dict):
+        data = [data[key] for key in ("error", "message", "errors") if data.get(key)] or data
+    return "; ".join(_phrases(data))
+
+
+def _phrases(error: Any) -> Iterator[str]:
+    if isinstance(error, dict):
+        yield from (f"{key} {phrase}" for key in error for phrase in _phrases(error[key]))
+    elif isinstance(error, list):
+        yield from (phrase for part in error for phrase in _phrases(part))
+    elif error:
+        yield str(error)
+
+
+class Peytz(Client[PeytzConnection]):
+    def __init__(self, connection: PeytzConnection, http: Http) -> None:
+        super().__init__(connection, http)
+        http.basic_auth(connection.api_key.get_secret_value())
+        http.headers["Accept"] = "application/json"
+
+    def read_all(self, collection: str) -> list[Any]:
+        route = url = path("/api/v1/{}.json", collection)
+        found: list[Any] = []
+        visited, page_starts = {url}, set()
+        promised = pages = 0
+        for number in self.http.pages(first=1):
+            page = self._send("GET", url).json()
+            if not isinstance(rows := page.get(collection), list):
+                raise StrangeReply(f"the reply has no list under '{collection}'")
+            if int(page.get("current_page") or number) != number or repr(rows[:1]) in page_starts:
+                raise StrangeReply(f"page {number} was asked for, but another page came")
+            page_starts.add(repr(rows[:1]))
+            found += rows
+            promised = max(promised, int(page.get("total_records") or 0))
+            pages = max(pages, int(page.get("total_pages") or 0))
+            if not page.get("next_page"):
+                break
+            if (url := _next_url(route, page["next_page"])) in visited:
+                raise StrangeReply("a page links to itself or to an earlier page")
+            visited.add(url)
+        if len(found) < promised or number < pages:
+            raise StrangeReply("the reply ends before all that it announced has come")
+        return found
+
+    def write(self, method: str, route: str, body: dict[str, Any]) -> dict[str, Any]:
+        """The reply's object, which is empty if it had none."""
+        reply = self._send(method, route, body)
+        try:
+            data = json.loads(reply.body.strip() or "null")
+        except (ValueError, RecursionError):
+            raise reply.strange("JSON or no body") from None
+        if not isinstance(data, dict):
+            return {}
+        if data.get("error") or data.get("errors"):
+            raise Refusal(reply)
+        return data
+
+    def _send(self, method: str, url: str, body: dict[str, Any] | None = None) -> Reply:
+        reply = self.http.request(method, url, json=body)
+        if reply.status in _HALTS:
+            raise self.http.halt(_HALTS[reply.status])
+        if not reply.ok:
+            raise Refusal(reply)
+        return reply
+
+
+def _next_url(route: str, link: object) -> str:
+    if str(link).isdecimal():
+        return f"{route}?page={link}"
+    url = urljoin(route, str(link))
+    # Other routes of this API hold subscribers or send mail.
+    if urlsplit(url).path.removesuffix(".json") != route.removesuffix(".json"):
+        raise StrangeReply("the link to the next page leads out of the collection")
+    return url
+
+
+class Objects(Handler[Peytz]):
+    """Lists and fields share one shape of routes and replies."""
+
+    noun: ClassVar[str]
+
+    def read(self, parent: Live | None) -> list[Live]:
+        return [self.from_record(record) for record in self.client.read_all(f"{self.noun}s")]
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        return self.decode(record["id"], record)
+
+    def post(self, record: dict[str, Any]) -> Live | None:
+        return self._write("POST", path("/api/v1/{}s.json", self.noun), {self.noun: record})
+
+    def put(self, live: Live, record: dict[str, Any]) -> Live | None:
+        route = path("/api/v1/{}s/{}.json", self.noun, live.id)
+        return self._write("PUT", route, {"id": live.id, self.noun: record})
+
+    def _write(self, method: str, route: str, body: dict[str, Any]) -> Live | None:
+        reply = self.client.write(method, route, body)
+        try:
+            return self.from_record(reply.get(self.noun, reply))
+        except (KeyError, TypeError, StrangeReply):
+            # No body is promised, so one that is not the object only means reading it back.
+            return None

@@ -1,0 +1,108 @@
+import json
+import re
+import unicodedata
+from itertools import count
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from reconciler.providers import Attributes, Email, Live, StrangeReply, Values, attr
+from reconciler.providers.peytz.client import Filled, Objects, Refusal
+
+
+def _feeds(text: str) -> str:
+    try:
+        feeds = json.loads(text)
+    except (ValueError, RecursionError):
+        feeds = None
+    if not isinstance(feeds, list) or not all(type(f) is dict and "feed_id" in f for f in feeds):
+        raise ValueError("""must be a JSON array in quotes, such as '[{"feed_id": 7}]'""")
+    return json.dumps(feeds, sort_keys=True)
+
+
+def _unread(description: str, *examples: str) -> Any:
+    return attr(description, write_only=True, examples=examples)
+
+
+class List(Attributes):
+    name: str = attr("The list's title.", wire="title", needed=True)
+    description: str = attr("What the list is for.")
+    from_name: str = attr("The sender's name on its newsletters.")
+    from_email: Email = attr("The sender's address on its newsletters.")
+    reply_to: Email = attr("Where replies go.")
+    default_template: Filled = attr(
+        "The name of the template that its newsletters start from.",
+        needed=True,
+        examples=("newsletter", "digest"),
+    )
+    default_theme_id: str = attr("The theme they start from.", examples=("light", "dark"))
+    default_layout_id: str = attr("The layout they start from.", examples=("narrow", "wide"))
+    domain_key: str = attr("The id of the DKIM key that signs them.", examples=("dkim-a", "dkim-b"))
+    send_confirmation_mail: bool = attr(
+        "Whether new subscribers are asked by mail to confirm.", needed=True, write_only=True
+    )
+    send_welcome_mail: bool = attr(
+        "Whether new subscribers get a welcome mail.", needed=True, write_only=True
+    )
+    confirmation_mail_category: str = _unread("The category of its confirmation mails.")
+    welcome_mail_category: str = _unread("The category of its welcome mails.")
+    litmus_settings_override: bool = _unread("Whether it has Litmus settings of its own.")
+    litmus_tracking_code: str = _unread("Its Litmus tracking code.")
+    auto_tracking: bool = _unread("Whether tracking is added automatically.")
+    auto_counting: bool = _unread("Whether counting is added automatically.")
+    text_template: bool = _unread("Whether the plain-text part has a template of its own.")
+    cacheable: bool = _unread("Whether its newsletters may be cached.")
+    inline_css: bool = _unread("Whether style sheets are moved into the elements they style.")
+    subscribe_page_settings_override: bool = _unread("Whether it has its own sign-up pages.")
+    subscribe_settings_type: str = _unread("Where its sign-up pages come from.")
+    subscription_page_id: str = _unread("The id of its sign-up page.", "join", "sign-up")
+    default_subscribe_form_view: str = _unread("The view with the sign-up form.")
+    default_subscribe_view: str = _unread("The view shown after signing up.")
+    default_subscribe_confirmed_view: str = _unread("The view shown after confirming.")
+    unsubscribe_page_settings_override: bool = _unread("Whether it has its own unsubscribe page.")
+    unsubscribe_settings_type: str = _unread("Where its unsubscribe page comes from.")
+    unsubscribe_page_id: str = _unread("The id of its unsubscribe page.", "leave", "sign-off")
+    default_unsubscribe_view: str = _unread("The view shown on unsubscribing.")
+    # Fixed, because feeds cannot be read: sending them again might attach each one twice.
+    data_feeds_attributes: Annotated[str, AfterValidator(_feeds)] = attr(
+        "Its data feeds, as a JSON array in quotes. Each has a `feed_id`, and may have `run`, "
+        "`run_on_preview`, `no_data` and `failed`. Needs a user of API level 0.",
+        write_only=True,
+        fixed=True,
+        examples=('[{"feed_id": 7}]', '[{"feed_id": 8, "run": true}]'),
+    )
+
+
+class Lists(Objects):
+    collection = "lists"
+    noun = "mailinglist"
+    model = List
+    holds_data = True
+
+    def create(self, parent: Live | None, values: Values) -> Live | None:
+        record = self.encode(values)
+        if "data_feeds_attributes" in record:
+            record["data_feeds_attributes"] = json.loads(record["data_feeds_attributes"])
+        try:
+            return self.post(record)
+        except Refusal as refusal:
+            if refusal.status != 409:
+                raise
+            return self.post({**record, "id": self._free_id(values["name"], refusal)})
+
+    def update(self, parent: Live | None, live: Live, changes: Values) -> Live | None:
+        return self.put(live, self.encode(changes))
+
+    def _free_id(self, title: str, conflict: Refusal) -> str:
+        """An id comes from a list's first title, so a renamed or similar list may have taken it."""
+        lists = self.read(None)
+        if any(_plain(live.attributes["name"]) == _plain(title) for live in lists):
+            # This may be our own earlier try, landing late. Another id would make a duplicate.
+            raise StrangeReply(str(conflict))
+        stem = "-".join(re.findall(r"[a-z0-9]+", title.lower())) or "list"
+        taken = {live.id for live in lists}
+        return next(id for number in count(2) if (id := f"{stem}-{number}") not in taken)
+
+
+def _plain(title: str) -> str:
+    return unicodedata.normalize("NFC", title).strip()
