@@ -1,0 +1,41 @@
+"""SMTPProvider: lists and fields through API v2, or lists alone through the legacy v1."""
+
+from dataclasses import replace
+from importlib.resources import files
+
+from reconciler.providers import Driver
+from reconciler.providers.smtpprovider.client import (
+    SmtpProvider,
+    SmtpProviderConnection,
+    SmtpProviderV1,
+)
+from reconciler.providers.smtpprovider.fields import AccountFields, ListFields
+from reconciler.providers.smtpprovider.lists import Lists, ListsV1
+
+_v2 = Driver(
+    title="SMTPProvider",
+    connection=SmtpProviderConnection,
+    client=SmtpProvider,
+    handlers=(Lists, AccountFields, ListFields),
+    starter=files(__name__).joinpath("starter.yaml").read_text("utf-8"),
+    refusals={
+        "webhooks": "its API has no known way to read or set them",
+        "templates": "its API has no confirmed way to read them, so they could not be compared",
+    },
+    sandbox={"organization_id": "1", "api_key": "sandbox-{account}"},
+)
+
+_v1 = replace(
+    _v2,
+    title="SMTPProvider v1",
+    client=SmtpProviderV1,
+    handlers=(ListsV1,),
+    refusals={
+        "fields": "only API v2 has them. Set 'api_version: 2' if your server offers it",
+        "webhooks": "API v1 has no way to read or set them",
+        "templates": "API v1 has no way to read or set them",
+    },
+    selected_by={"api_version": "1"},
+)
+
+driver = replace(_v2, editions=(_v1,))

@@ -1,0 +1,137 @@
+"""SMTPProvider's protocol: every reply is an envelope, and only its `success` is the verdict."""
+
+from typing import Any, ClassVar
+
+from pydantic import Field, SecretStr, field_validator
+
+from reconciler.providers import (
+    Client,
+    Connection,
+    Handler,
+    Http,
+    Live,
+    ProviderError,
+    StrangeReply,
+    records,
+)
+
+
+class SmtpProviderConnection(Connection):
+    base_url: str = Field(description="Your own server, such as https://mail.example.com.")
+    organization_id: int = Field(ge=0, description="The organization's number.")
+    api_key: SecretStr = Field(description="One of the organization's API keys.")
+    api_version: int = Field(2, description="2, or 1 for a server that has only the legacy API.")
+
+    def login(self) -> str:
+        return f"{self.organization_id}:{super().login()}"
+
+    @field_validator("api_version", mode="before")
+    @classmethod
+    def _known_version(cls, version: object) -> object:
+        # As typed: that is what selects the edition, so 1.0 must not pass for 1.
+        if str(version).strip() not in ("1", "2"):
+            raise ValueError("must be 1 or 2")
+        return version
+
+
+class Refusal(ProviderError):
+    def __init__(self, envelope: dict[str, Any]) -> None:
+        self.code = envelope.get("error_code")
+        message = str(envelope.get("error_message") or "refused")
+        if self.code:
+            message += f" ({self.code})"
+        data = envelope.get("data")
+        if isinstance(data, dict) and data.get("dependencies"):
+            message += f". It is used by: {_describe(data['dependencies'])}"
+        super().__init__(message)
+
+
+def _describe(user: Any) -> str:
+    if isinstance(user, list):
+        return ", ".join(map(_describe, user))
+    if not isinstance(user, dict):
+        return str(user)
+    if "name" in user:
+        return f"{user.get('type') or ''} '{user['name']}'".lstrip()
+    return ", ".join(f"{key} {_describe(part)}" for key, part in user.items() if part)
+
+
+class SmtpProvider(Client[SmtpProviderConnection]):
+    root = "/ga/api/v2/"
+
+    def __init__(self, connection: SmtpProviderConnection, http: Http) -> None:
+        super().__init__(connection, http)
+        http.basic_auth(str(connection.organization_id), connection.api_key.get_secret_value())
+
+    def wrap(self, noun: str, record: dict[str, Any]) -> dict[str, Any]:
+        return {noun: record}
+
+    def call(
+        self, method: str, route: str, body: dict[str, Any] | None = None, *, page: int = 0
+    ) -> dict[str, Any]:
+        """The envelope of a call that succeeded."""
+        query = {"page": page} if page else None
+        reply = self.http.request(method, self.root + route, query=query, json=body)
+        if reply.status == 401:
+            raise self._not_accepted("HTTP 401")
+        envelope = reply.json()
+        if envelope.get("success") is True:
+            return envelope
+        if envelope.get("success") is not False:
+            raise reply.strange("a reply with 'success'")
+        refusal = Refusal(envelope)
+        if refusal.code == "not_authorized":
+            raise self._not_accepted(str(refusal))
+        if refusal.code == "internal_error":
+            # It may have failed halfway, so nothing is known about what took effect.
+            raise StrangeReply(str(refusal))
+        raise refusal
+
+    def read_all(self, route: str, noun: str) -> list[dict[str, Any]]:
+        found: list[dict[str, Any]] = []
+        page_starts = set()
+        promised = pages = 0
+        for number in self.http.pages():
+            page, key = self.call("GET", route, page=number), "data"
+            if isinstance(page.get(key), dict):
+                page = {**page, **page[key]}
+                key = f"{noun}s" if f"{noun}s" in page else key
+            rows = [row.get(noun, row) for row in records(page, key)]
+            if int(page.get("page") or 0) != number or repr(rows[:1]) in page_starts:
+                raise StrangeReply(f"page {number} was asked for, but another page came")
+            page_starts.add(repr(rows[:1]))
+            found += rows
+            promised = max(promised, int(page.get("num_records") or 0))
+            pages = max(pages, int(page.get("num_pages") or 0))
+            if not rows or number + 1 >= pages:
+                break
+        if len(found) < promised or (pages > 1 and not rows):
+            raise StrangeReply("the reply ends before all that it announced has come")
+        return found
+
+    def _not_accepted(self, said: str) -> ProviderError:
+        return self.http.halt(f"the organization id and API key were not accepted: {said}")
+
+
+class SmtpProviderV1(SmtpProvider):
+    root = "/ga/api/"
+
+    def wrap(self, noun: str, record: dict[str, Any]) -> dict[str, Any]:
+        return record
+
+
+class Objects(Handler[SmtpProvider]):
+    """What lists and fields share."""
+
+    noun: ClassVar[str]
+    holds_data = True
+    unique = True
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        live = self.decode(record["id"], record)
+        live.memo = record
+        return live
+
+    def write(self, method: str, route: str, record: dict[str, Any]) -> Live:
+        data = self.client.call(method, route, self.client.wrap(self.noun, record))["data"]
+        return self.from_record(data.get(self.noun, data))

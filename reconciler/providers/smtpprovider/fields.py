@@ -1,0 +1,130 @@
+"""Fields belong to one list, or to the account and so to every list."""
+
+import unicodedata
+from contextlib import suppress
+from typing import Any
+
+from reconciler.providers import Live, ProviderError, Values, path
+from reconciler.providers.smtpprovider.client import Objects
+from reconciler.providers.smtpprovider.field import TYPES, Field, plain_default, typed_default
+
+_DEFAULT_KEYS = {
+    "text": "default_string",
+    "text_multiline": "default_string",
+    "number": "default_integer",
+    "boolean": "default_boolean",
+}
+_LENGTHS = ("default", "minimum_length", "maximum_length")
+_SETTINGS = {
+    "text": _LENGTHS,
+    "text_multiline": (*_LENGTHS, "number_of_rows"),
+    "number": ("default", "minimum_value", "maximum_value"),
+    "boolean": ("default",),
+    **dict.fromkeys((*TYPES["select"], *TYPES["multiselect"]), ("options",)),
+}
+_BY_TYPE = {name for names in _SETTINGS.values() for name in names}
+
+
+def _label(text: object) -> str:
+    return unicodedata.normalize("NFC", str(text)).strip()
+
+
+def _route(parent: Live | None) -> str:
+    return path("mailing_lists/{}/custom_fields", parent.id) if parent else "custom_fields"
+
+
+def _is_global(record: dict[str, Any], unmarked: bool) -> bool:
+    if record.get("is_global") is not None:
+        return record["is_global"] not in (False, "false", "0", "")
+    return not record["mailing_list_id"] if "mailing_list_id" in record else unmarked
+
+
+def _in_order(options: list[Any] | None) -> list[dict[str, Any]]:
+    named = [option if isinstance(option, dict) else {"name": option} for option in options or ()]
+    return sorted(named, key=lambda option: int(option.get("index") or 0))
+
+
+class AccountFields(Objects):
+    collection = "fields"
+    noun = "custom_field"
+    model = Field
+    ordered = True
+
+    def read(self, parent: Live | None) -> list[Live]:
+        # A list's reply includes the account's fields, which are not that list's to change.
+        wanted = parent is None
+        found = self.client.read_all(_route(parent), self.noun)
+        return [self.from_record(r) for r in found if _is_global(r, unmarked=wanted) == wanted]
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        type = record["field_type"]
+        own = {name: record.get(name) for name in _SETTINGS.get(type, ())}
+        options = _in_order(record["options"]) if "options" in own else []
+        if "options" in own:
+            own["options"] = [option["name"] for option in options]
+        if "default" in own:
+            default = record.get(_DEFAULT_KEYS[type])
+            own["default"] = default or False if type == "boolean" else default
+        live = super().from_record({k: v for k, v in record.items() if k not in _BY_TYPE} | own)
+        live.memo = options
+        return live
+
+    def create(self, parent: Live | None, values: Values) -> Live:
+        return self.write("POST", _route(parent), self._record(values, values["type"]))
+
+    def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
+        if "type" in changes:
+            record = self._record(self._carried(live, changes["type"]) | changes, changes["type"])
+        else:
+            record = self._record(changes, live.attributes["type"])
+        if "options" in record:
+            record["options"] = self._keeping_answers(live, record["options"])
+        return self.write("PUT", _route(parent) + path("/{}", live.id), record)
+
+    def delete(self, parent: Live | None, live: Live) -> bool:
+        self.client.call("DELETE", _route(parent) + path("/{}", live.id))
+        return False
+
+    @classmethod
+    def is_stored_as(cls, name: str, sent: str, stored: str) -> bool:
+        """For a spec without `type`, where only the live field tells what `yes` or `007` means."""
+        return any(_fitted(sent, type) == stored for type in _DEFAULT_KEYS)
+
+    def _record(self, values: Values, type: str) -> dict[str, Any]:
+        record, own_type = self.encode(values), self._own(type)
+        if "options" in record:
+            record["options"] = [{"name": label} for label in record["options"]]
+        if "default" in record:
+            try:
+                record[_DEFAULT_KEYS[own_type]] = typed_default(record.pop("default"), own_type)
+            except ValueError as mistake:
+                raise ProviderError(f"'default' {mistake}") from None
+        return record
+
+    def _carried(self, live: Live, type: str) -> Values:
+        """The settings that a new type has too, which the change might otherwise reset."""
+        held, own_type = live.attributes, self._own(type)
+        kept = {n: held[n] for n in _SETTINGS.get(own_type, ()) if held.get(n) not in (None, "")}
+        if "default" in kept and _fitted(kept["default"], own_type) is None:
+            del kept["default"]
+        return kept
+
+    def _own(self, type: str) -> str:
+        return str(self.encode({"type": type})["field_type"])
+
+    @staticmethod
+    def _keeping_answers(live: Live, options: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """An option that stays goes back with its id and exact name, as answers hang on either."""
+        held = {_label(option["name"]): option for option in reversed(live.memo)}
+        known = (held.get(_label(option["name"]), option) for option in options)
+        return [{key: option[key] for key in ("id", "name") if key in option} for option in known]
+
+
+class ListFields(AccountFields):
+    under = "lists"
+
+
+def _fitted(default: str, type: str) -> str | None:
+    with suppress(ValueError):
+        return plain_default(default, type)
+    return None
