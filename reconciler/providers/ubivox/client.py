@@ -1,0 +1,169 @@
+"""Ubivox's protocol: reads batched in multicalls, writes one by one, and faults."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, cast
+
+from pydantic import Field, SecretStr, field_validator
+
+from reconciler.providers import (
+    Client,
+    Connection,
+    Handler,
+    Http,
+    Live,
+    ProviderError,
+    StrangeReply,
+    records,
+)
+from reconciler.providers.ubivox.rpc import request_body, result_of
+
+Call = tuple[str, list[Any]]
+
+LARGEST_MULTICALL = 50
+
+_UNKNOWN_ERROR = "9999"
+_BAD_LOGIN = "the username or API password was not accepted"
+_HALTS = {
+    "9994": f"{_BAD_LOGIN} (fault 9994)",
+    "9997": "the account's hourly quota of API calls is used up (fault 9997). "
+    "Ubivox renews it on the hour; run again then",
+}
+
+
+class UbivoxConnection(Connection):
+    base_url: str = Field(
+        description="The account's own host, such as https://NAME.clients.ubivox.com."
+    )
+    username: str = Field(min_length=1, description="The user that the API password belongs to.")
+    password: SecretStr = Field(description="An API password, not the one for logging in.")
+
+    def login(self) -> str:
+        return self.username
+
+    @field_validator("username")
+    @classmethod
+    def _fits_basic_auth(cls, username: str) -> str:
+        if ":" in username or not username.isprintable():
+            raise ValueError("cannot have a ':' or an invisible character in it")
+        return username
+
+
+class Refusal(ProviderError):
+    def __init__(self, message: str, code: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def _fault_code(result: Any) -> str | None:
+    return str(result["faultCode"]) if isinstance(result, dict) and "faultCode" in result else None
+
+
+class Ubivox(Client[UbivoxConnection]):
+    def __init__(self, connection: UbivoxConnection, http: Http) -> None:
+        super().__init__(connection, http)
+        http.basic_auth(connection.username, connection.password.get_secret_value())
+
+    def read_collections(
+        self, wanted: Sequence[tuple[Handler[Any], Live | None]]
+    ) -> list[list[Live]]:
+        handlers = [cast(Objects, handler) for handler, _ in wanted]
+        results = self.read_all([(handler.listing, []) for handler in handlers])
+        return [h.from_listing(result) for h, result in zip(handlers, results, strict=True)]
+
+    def read_details(self, wanted: Sequence[tuple[Handler[Any], Live]]) -> None:
+        objects = [(cast(Objects, handler), live) for handler, live in wanted]
+        results = self.read_all([(handler.getter, [int(live.id)]) for handler, live in objects])
+        for (handler, live), record in zip(objects, results, strict=True):
+            handler.add_details(live, record)
+
+    def read(self, method: str, *parameters: Any) -> Any:
+        return self._send(f"mailer.{method}", parameters, reads=True)
+
+    def read_all(self, calls: Sequence[Call]) -> list[Any]:
+        starts = range(0, len(calls), LARGEST_MULTICALL)
+        batches = (self._multicall(calls[at : at + LARGEST_MULTICALL]) for at in starts)
+        return [result for batch in batches for result in batch]
+
+    def write(self, method: str, *parameters: Any) -> None:
+        """For the calls that answer with true."""
+        if self._send(f"mailer.{method}", parameters, reads=False) not in (True, "1"):
+            raise StrangeReply(f"the reply to mailer.{method} does not confirm it")
+
+    def write_for_id(self, method: str, *parameters: Any) -> str:
+        """For the calls that answer with the object's id."""
+        id = str(self._send(f"mailer.{method}", parameters, reads=False))
+        if not id.isdecimal() or not int(id):
+            raise StrangeReply(f"the reply to mailer.{method} has no id")
+        return id
+
+    def _multicall(self, calls: Sequence[Call]) -> list[Any]:
+        structs = [{"methodName": f"mailer.{method}", "params": given} for method, given in calls]
+        entries = self._send("system.multicall", (structs,), reads=True)
+        if not isinstance(entries, list) or len(entries) != len(calls):
+            raise StrangeReply("the reply does not have one result for each call of the multicall")
+        results = [e[0] if isinstance(e, list) and len(e) == 1 else e for e in entries]
+        for result in results:
+            self._halt_if_told(result)
+        for (method, given), entry, result in zip(calls, entries, results, strict=True):
+            name = f"mailer.{method}" + "".join(f" of {id}" for id in given)
+            self._raise_fault(name, result, reads=True)
+            if result is entry:
+                raise StrangeReply(f"the multicall's reply has no result for {name}")
+        return results
+
+    def _send(self, method: str, parameters: tuple[Any, ...], *, reads: bool) -> Any:
+        reply = self.http.request(
+            "POST",
+            "/xmlrpc/",
+            body=request_body(method, parameters),
+            headers={"Content-Type": "text/xml; charset=utf-8"},
+            reads=reads,
+        )
+        if reply.status == 401:
+            raise self.http.halt(f"{_BAD_LOGIN} (HTTP 401)")
+        result = result_of(reply)
+        self._halt_if_told(result)
+        self._raise_fault(method, result, reads=reads)
+        return result
+
+    def _halt_if_told(self, result: Any) -> None:
+        if reason := _HALTS.get(_fault_code(result) or ""):
+            raise self.http.halt(reason)
+
+    @staticmethod
+    def _raise_fault(method: str, result: Any, *, reads: bool) -> None:
+        if (code := _fault_code(result)) is None:
+            return
+        message = f"{result.get('faultString') or 'refused'} (fault {code} from {method})"
+        if code == _UNKNOWN_ERROR and not reads:
+            raise StrangeReply(message)
+        raise Refusal(message, code)
+
+
+class Objects(Handler[Ubivox]):
+    """Every kind is listed whole by one call, so that a plan's reads fit in one multicall."""
+
+    listing: ClassVar[str]
+    getter: ClassVar[str]
+    """The call that takes an id and gives the `separate` attributes, if the kind has any."""
+
+    def read(self, parent: Live | None) -> list[Live]:
+        return self.client.read_collections([(self, parent)])[0]
+
+    def read_details(self, live: Live) -> None:
+        self.client.read_details([(self, live)])
+
+    def from_listing(self, result: Any) -> list[Live]:
+        found = records({self.listing: result}, self.listing)
+        return [self.from_record(record) for record in found if self.is_manageable(record)]
+
+    def is_manageable(self, record: dict[str, Any]) -> bool:
+        return True
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        if not str(record["id"]).isdecimal():
+            raise StrangeReply(f"an id in the reply to mailer.{self.listing} is not a number")
+        return self.decode(record["id"], record)
+
+    def add_details(self, live: Live, record: dict[str, Any]) -> None:
+        live.attributes.update(self.from_record(record).attributes)

@@ -1,0 +1,122 @@
+"""Only a list's title can be read. Its other settings are written in two all-or-nothing calls."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from reconciler.providers import Live, Url, Values, attr
+from reconciler.providers.ubivox.client import Objects, Refusal
+from reconciler.providers.ubivox.rpc import Filled, Sender, XmlAttributes
+
+# Each in the order of its call's parameters.
+_SETTINGS = ("name", "language", "from_name", "from_email", "primary_data_fields")
+_OPT_IN = (
+    "optin_subject",
+    "optin_body",
+    "optin_success_url",
+    "optin_failure_url",
+    "optout_success_url",
+)
+_ARCHIVED = "2005"
+
+
+def _language_code(text: str) -> str:
+    if not re.fullmatch(r"[a-z]{2}([-_][A-Za-z]+)?", text):
+        raise ValueError("must be a language code, such as da or en")
+    return text
+
+
+class List(XmlAttributes):
+    name: Filled = attr("The list's name.", wire="title", needed=True, group="settings")
+    language: Annotated[str, AfterValidator(_language_code)] = attr(
+        "The list's language, as a code such as da or en.",
+        needed=True,
+        write_only=True,
+        group="settings",
+        examples=("da", "en"),
+    )
+    from_name: Filled = attr(
+        "The name that the list's mail comes from.",
+        wire="delivery_sender_name",
+        needed=True,
+        write_only=True,
+        group="settings",
+    )
+    from_email: Sender = attr(
+        "The address that the list's mail comes from.",
+        wire="delivery_sender_email",
+        needed=True,
+        write_only=True,
+        group="settings",
+    )
+    primary_data_fields: list[str] = attr(
+        "The keys of the list's main fields, or [] for none.",
+        refers_to="fields",
+        needed=True,
+        write_only=True,
+        group="settings",
+    )
+    optin_subject: str = attr(
+        "The subject of the mail that asks a new subscriber to confirm.",
+        write_only=True,
+        after_create=True,
+        group="opt-in",
+    )
+    optin_body: str = attr(
+        "The text of that mail. Put %(link)s where the confirmation link goes.",
+        body=True,
+        write_only=True,
+        after_create=True,
+        group="opt-in",
+        examples=("Confirm here: %(link)s", "One more step: %(link)s"),
+    )
+    optin_success_url: Url = attr(
+        "Where a subscriber lands after confirming.",
+        write_only=True,
+        after_create=True,
+        group="opt-in",
+    )
+    optin_failure_url: Url = attr(
+        "Where a subscriber lands if confirming fails.",
+        write_only=True,
+        after_create=True,
+        group="opt-in",
+    )
+    optout_success_url: Url = attr(
+        "Where a subscriber lands after unsubscribing.",
+        write_only=True,
+        after_create=True,
+        group="opt-in",
+    )
+
+
+class Lists(Objects):
+    collection = "lists"
+    listing = "list_maillists"
+    model = List
+    holds_data = True
+
+    def create(self, parent: Live | None, values: Values) -> str:
+        return self.client.write_for_id("create_maillist", *(values[name] for name in _SETTINGS))
+
+    def update(self, parent: Live | None, live: Live, changes: Values) -> None:
+        calls = {"update_maillist": _SETTINGS, "update_maillist_optin_optout_settings": _OPT_IN}
+        for method, names in calls.items():
+            if not changes.keys().isdisjoint(names):
+                self.client.write(method, int(live.id), *(changes[name] for name in names))
+
+    def delete(self, parent: Live | None, live: Live) -> bool:
+        self.client.write("delete_maillist", int(live.id))
+        return False
+
+    def count_subscribers(self, live: Live) -> int | None:
+        try:
+            days = self.client.read("get_maillist", int(live.id)).get("stats")
+        except Refusal as refusal:
+            if refusal.code == _ARCHIVED:
+                return None
+            raise
+        latest = max(days, key=lambda day: str(day.get("date"))) if days else {}
+        active = str(latest.get("active_total"))
+        return int(active) if active.isdecimal() else None

@@ -1,0 +1,67 @@
+"""XML-RPC documents, and the values that they can carry."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, field_validator
+
+from reconciler.providers import Attributes, Email, ProviderError, Reply
+
+Count = Annotated[int, Field(ge=0, le=2**31 - 1)]
+Integer = Annotated[int, Field(ge=-(2**31), le=2**31 - 1)]
+
+_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _filled(text: str) -> str:
+    if not text.strip():
+        raise ValueError("cannot be empty")
+    return text
+
+
+Filled = Annotated[str, AfterValidator(_filled)]
+Sender = Annotated[Email, AfterValidator(_filled)]
+
+
+class XmlAttributes(Attributes):
+    @field_validator("*")
+    @classmethod
+    def _fits_in_xml(cls, value: Any) -> Any:
+        parts = [*value, *value.values()] if isinstance(value, dict) else value
+        text = "".join(parts) if isinstance(parts, list) else str(parts)
+        if found := _FORBIDDEN.search(text):
+            raise ValueError(f"has the character U+{ord(found[0]):04X}, which XML cannot carry")
+        return value
+
+
+def request_body(method: str, parameters: tuple[Any, ...]) -> bytes:
+    from xmlrpc.client import dumps
+
+    try:
+        document = dumps(parameters, method, allow_none=True)
+    except OverflowError:
+        raise ProviderError(f"{method} needs a number too large for XML-RPC") from None
+    # A parser would turn a bare carriage return into a line feed.
+    return document.replace("\r", "&#13;").encode()
+
+
+def result_of(reply: Reply) -> Any:
+    """The reply's one value. A fault becomes the struct that it would be inside a multicall."""
+    from xml.parsers.expat import ExpatError
+    from xmlrpc.client import Fault, ResponseError, Unmarshaller
+
+    from defusedxml.xmlrpc import DefusedExpatParser
+
+    target = Unmarshaller(use_builtin_types=True)
+    parser = DefusedExpatParser(target, forbid_dtd=True)
+    try:
+        parser.feed(reply.body)
+        parser.close()
+        (result,) = target.close()
+    except Fault as fault:
+        return {"faultCode": fault.faultCode, "faultString": fault.faultString}
+    except (ExpatError, ResponseError, ArithmeticError, LookupError, TypeError, ValueError):
+        raise reply.strange("XML-RPC") from None
+    if not reply.ok or target.getmethodname():
+        raise reply.strange("an XML-RPC result")
+    return result

@@ -1,0 +1,124 @@
+"""Templates are deliveries that are still being edited. No other delivery is ever touched."""
+
+import json
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from reconciler.providers import Live, ProviderError, StrangeReply, Values, attr
+from reconciler.providers.ubivox.client import Objects
+from reconciler.providers.ubivox.rpc import Filled, Sender, XmlAttributes
+
+_CONTENT = frozenset({"subject", "html", "text", "lists"})
+# The calls for write-only attributes, each with its parameters after the delivery's id.
+_SETTERS = {
+    "set_delivery_sender": ("from_email", "from_name"),
+    "set_delivery_sender_rewrite_data_field": ("sender_rewrite_data_field",),
+    "set_delivery_subset_rules": ("subset_rules",),
+}
+
+
+def _one_list(keys: list[str]) -> list[str]:
+    if len(keys) != 1:
+        raise ValueError("must name exactly one list, since a Ubivox delivery belongs to one")
+    return keys
+
+
+def _json_text(text: str) -> str:
+    try:
+        json.loads(text)
+    except (ValueError, RecursionError):
+        raise ValueError("must be a rule set in JSON, as Ubivox exports it") from None
+    return text
+
+
+class Template(XmlAttributes):
+    subject: Filled = attr("The subject line.", needed=True)
+    lists: Annotated[list[str], AfterValidator(_one_list)] = attr(
+        "The key of the one list it is addressed to.", wire="list", refers_to="lists", needed=True
+    )
+    html: str = attr("The HTML content.", wire="html_body", body=True, separate=True)
+    text: str = attr("The plain-text content.", wire="text_body", body=True, separate=True)
+    from_name: Filled = attr(
+        "The sender's name, in place of the list's.",
+        wire="sender_name",
+        write_only=True,
+        after_create=True,
+        group="sender",
+    )
+    from_email: Sender = attr(
+        "A sender address verified in Ubivox, in place of the list's.",
+        wire="sender_email",
+        write_only=True,
+        after_create=True,
+        group="sender",
+    )
+    sender_rewrite_data_field: Filled = attr(
+        "The key of the field whose value rewrites the sender for each subscriber.",
+        refers_to="fields",
+        write_only=True,
+        after_create=True,
+    )
+    subset_rules: Annotated[str, AfterValidator(_json_text)] = attr(
+        "The segment of the list that it goes to, as a rule set in JSON exported from Ubivox.",
+        body=True,
+        write_only=True,
+        after_create=True,
+        examples=('{"rules": []}', '{"rules": [], "match": "any"}'),
+    )
+
+
+class Templates(Objects):
+    collection = "templates"
+    # The call that filters by state is paged, which would cost a request for every 50 drafts.
+    listing = "list_all_deliveries"
+    getter = "get_delivery"
+    model = Template
+    natural_key = ("lists", "subject")
+
+    def is_manageable(self, record: dict[str, Any]) -> bool:
+        return bool(record["state"] == "edit")
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        return super().from_record({**record, "list": [record["list"]]})
+
+    def add_details(self, live: Live, record: dict[str, Any]) -> None:
+        if str(record["id"]) != live.id or not {"html_body", "text_body"} <= record.keys():
+            raise StrangeReply(f"the reply does not have the content of delivery {live.id}")
+        if not self.is_manageable(record):
+            raise ProviderError(
+                f"delivery {live.id} has just been scheduled or sent, so it is left alone"
+            )
+        super().add_details(live, record)
+
+    def create(self, parent: Live | None, values: Values) -> str:
+        content = self._content({"html": "", "text": "", **values})
+        return self.client.write_for_id("create_delivery", *content)
+
+    def update(self, parent: Live | None, live: Live, changes: Values) -> None:
+        if _CONTENT & changes.keys():
+            if _CONTENT - live.attributes.keys() - changes.keys():
+                live = self._afresh(live)
+            content = self._content({**live.attributes, **changes})
+            self.client.write_for_id("update_delivery", int(live.id), *content)
+        for method, names in _SETTERS.items():
+            if names[0] in changes:
+                self.client.write(method, int(live.id), *(changes[name] for name in names))
+
+    def delete(self, parent: Live | None, live: Live) -> bool:
+        # Unlike an update, this call would also take a delivery sent since the plan was made,
+        # and its statistics with it.
+        self._afresh(live)
+        self.client.write("delete_delivery", int(live.id))
+        return False
+
+    def _afresh(self, live: Live) -> Live:
+        """The draft as it is now, content included. Raises if it is a draft no longer."""
+        current = replace(live, attributes={})
+        self.read_details(current)
+        return current
+
+    @staticmethod
+    def _content(values: Values) -> tuple[str, str, str, int]:
+        return values["subject"], values["html"], values["text"], int(values["lists"][0])
