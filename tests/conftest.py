@@ -12,6 +12,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from tests.support.guard import sitecustomize as guard  # noqa: E402
 from tests.support.laposta import Laposta  # noqa: E402
+from tests.support.proxy import Proxy  # noqa: E402
 from tests.support.workspace import Workspace  # noqa: E402
 
 os.environ["PYTHONPATH"] = str(Path(guard.__file__).parent)
@@ -57,3 +58,10 @@ def work(tmp_path, sandbox, monkeypatch):
 def ui(work):
     """The Laposta account that `work.spec` writes to, as its own users reach it."""
     return Laposta(work)
+
+
+@pytest.fixture
+def proxy(sandbox):
+    """Pass `url=proxy.url` to `work.spec`, then give it a rule."""
+    with Proxy(sandbox.url) as running:
+        yield running

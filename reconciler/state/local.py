@@ -15,13 +15,17 @@ from reconciler.state.journal import Journal
 class LocalStore:
     def __init__(self, folder: Path, account: str) -> None:
         self._folder = folder
-        self._path = folder / f"{account}.json"
-        self._lock_path = folder / f"{account}.lock"
-        self._journal = Journal(folder / f"{account}.journal")
+        self._account = account
+        self._path = self.file("json")
+        self._lock_path = self.file("lock")
+        self._journal = Journal(self.file("journal"))
         self._recording = threading.Lock()
 
+    def file(self, extension: str) -> Path:
+        return self._folder / f"{self._account}.{extension}"
+
     def read(self) -> State | None:
-        with self._explained():
+        with explained():
             try:
                 state = parse_state(self._path.read_bytes(), str(self._path))
             except FileNotFoundError:
@@ -34,7 +38,7 @@ class LocalStore:
         from filelock import FileLock, Timeout
 
         lock = FileLock(self._lock_path, blocking=False, thread_local=False)
-        with self._explained():
+        with explained():
             make_ignored_folder(self._folder)
             try:
                 lock.acquire()
@@ -44,6 +48,8 @@ class LocalStore:
                     "Wait for it; the lock goes when that process ends."
                 ) from None
         try:
+            if self.file("journal").exists() and (recovered := LocalStore.read(self)):
+                self.save(recovered)
             yield
         finally:
             self._journal.close()
@@ -53,7 +59,7 @@ class LocalStore:
         """A held file lock cannot be taken away."""
 
     def save(self, state: State) -> None:
-        with self._explained(), self._recording:
+        with explained(), self._recording:
             if not self._path.exists():
                 # Its lines belong to a state that was deleted, whose serials start over.
                 self._journal.clear()
@@ -62,7 +68,7 @@ class LocalStore:
             self._journal.clear()
 
     def record(self, state: State, address: Address, entry: Entry | None) -> None:
-        with self._explained(), self._recording:
+        with explained(), self._recording:
             state.put(address, entry)
             self._journal.append(state.serial, address, entry)
 
@@ -73,13 +79,19 @@ class LocalStore:
                 pass
         return None
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as failure:
-            place = failure.filename or self._path
-            raise StateError(f"the state in {place} cannot be used: {failure.strerror}.") from None
+    def remove(self) -> None:
+        with explained():
+            self._path.unlink(missing_ok=True)
+            self._journal.clear()
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except OSError as failure:
+        place = f" in {failure.filename}" if failure.filename else ""
+        raise StateError(f"the state{place} cannot be used: {failure.strerror}.") from None
 
 
 def make_ignored_folder(folder: Path) -> None:

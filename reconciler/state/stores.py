@@ -1,9 +1,21 @@
 """Choosing where an account's state is kept."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from reconciler.state.format import State
+from reconciler.state.git import GitStore, state_in
+from reconciler.state.handover import Handover
 from reconciler.state.local import LocalStore
+from reconciler.state.origin import GitFailed, Origin, ref_for
 from reconciler.state.store import Store
+
+log = logging.getLogger("reconciler")
+
+# Most users of local state never used git state, and should not wait long to learn that.
+_GLANCE_S = 5.0
 
 
 def sandbox_folder(directory: Path) -> Path:
@@ -16,9 +28,44 @@ class Stores:
     def __init__(self, directory: Path, *, sandbox: bool) -> None:
         self._directory = directory
         self._sandbox = sandbox
+        self._origin = Origin(directory)
+        in_a_clone = any((up / ".git").exists() for up in (directory, *directory.parents))
+        self._glance = Origin(directory, _GLANCE_S) if in_a_clone else None
 
     def open(self, account: str, kind: str) -> Store:
         """`kind` is the spec's `state:`. A rehearsal always stays on this machine."""
         if self._sandbox:
             return LocalStore(sandbox_folder(self._directory) / "state", account)
-        return LocalStore(self._directory / ".reconciler" / "state", account)
+        folder = self._directory / ".reconciler" / "state"
+        if kind == "git":
+            return GitStore(self._origin, LocalStore(folder, account), account)
+        if self._glance:
+            return _FormerlyShared(folder, account, self._glance)
+        return LocalStore(folder, account)
+
+
+class _FormerlyShared(LocalStore):
+    """Local state that starts from what `state: git` left on origin, if it left anything."""
+
+    def __init__(self, folder: Path, account: str, origin: Origin) -> None:
+        super().__init__(folder, account)
+        self._origin = origin
+
+    def read(self) -> State | None:
+        return super().read() or self._shared()
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        with super().locked():
+            if not self.file("json").exists() and (shared := self._shared()):
+                Handover(self).take_from_git(shared)
+            yield
+
+    def _shared(self) -> State | None:
+        if Handover(self).was_taken_from_git:
+            return None
+        try:
+            return state_in(self._origin.snapshot(ref_for(self._account)), self._account)
+        except GitFailed:
+            log.debug("%s: no local state, and none could be read from origin", self._account)
+            return None

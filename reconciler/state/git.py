@@ -1,0 +1,192 @@
+"""State in a ref on `origin`, beside its lock. Every change to either is a compare-and-swap."""
+
+import logging
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from reconciler.model.address import Address
+from reconciler.model.errors import StateError
+from reconciler.model.files import write_atomically
+from reconciler.state import lease as leases
+from reconciler.state.format import Entry, State, dump_state, parse_state
+from reconciler.state.handover import Handover
+from reconciler.state.journal import Journal
+from reconciler.state.lease import Lease
+from reconciler.state.local import LocalStore, explained
+from reconciler.state.origin import GitFailed, Origin, Snapshot, ref_for
+
+log = logging.getLogger("reconciler")
+
+STATE_FILE, LOCK_FILE = "state.json", "lock.json"
+
+_LOCK_ATTEMPTS = 4
+# Writing stops this early, to allow for a call in flight and for clocks that disagree.
+_SAFE_SHARE_OF_LEASE = 0.4
+_LOST = "its lock was cleared or taken over, so nothing more was written. Apply again."
+
+
+def state_in(snapshot: Snapshot, account: str) -> State | None:
+    data = snapshot.files.get(STATE_FILE)
+    return None if data is None else parse_state(data, f"{ref_for(account)} on origin")
+
+
+class GitStore:
+    """Progress goes to a local journal at once, and to origin whenever the lock is renewed."""
+
+    def __init__(self, origin: Origin, local: LocalStore, account: str) -> None:
+        self._origin = origin
+        self._local = local
+        self._account = account
+        self._ref = ref_for(account)
+        self._handover = Handover(local)
+        self._journal = Journal(local.file("git-journal"))
+        self._claim = local.file("git-claim")
+        self._mutex = threading.RLock()
+        self._snapshot = Snapshot("", {})
+        self._lease: Lease | None = None
+        self._state: State | None = None
+        self._is_lost = False
+
+    def read(self) -> State | None:
+        return self._state if self._lease else self._latest(self._origin.snapshot(self._ref))
+
+    def _latest(self, snapshot: Snapshot) -> State | None:
+        state = state_in(snapshot, self._account)
+        if state and self._is_ours(snapshot):
+            with explained():
+                self._journal.replay(state)
+        return self._handover.for_git(state)
+
+    def _is_ours(self, snapshot: Snapshot) -> bool:
+        """Whether the lock was taken from this very folder, where the system's lock rules."""
+        try:
+            return self._claim.read_text("utf-8") == self._claim_text(
+                Lease.parse(snapshot.files[LOCK_FILE])
+            )
+        except (OSError, ValueError, KeyError, StateError):
+            return False
+
+    def _claim_text(self, lease: Lease) -> str:
+        return f"{socket.gethostname()} {self._claim.resolve()} {lease.token}"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        with self._local.locked():
+            self._acquire()
+            is_over = threading.Event()
+            renewer = threading.Thread(target=self._keep_renewing, args=(is_over,), daemon=True)
+            renewer.start()
+            try:
+                yield
+            finally:
+                is_over.set()
+                renewer.join()
+                self._release()
+
+    def _acquire(self) -> None:
+        for attempt in range(_LOCK_ATTEMPTS):
+            self._snapshot = self._origin.snapshot(self._ref, fresh=attempt > 0)
+            lease, held = Lease.new(), self._snapshot.files.get(LOCK_FILE)
+            if held is not None and self._is_ours(self._snapshot):
+                lease = replace(lease, token=Lease.parse(held).token)
+            elif held is not None and (other := Lease.parse(held)).seconds_left > 0:
+                if attempt == 0:
+                    continue
+                raise StateError(
+                    f"the state is locked by {other}. If that run has died, the lock expires at "
+                    f"{other.expires}, or `reconciler state unlock --account {self._account}` "
+                    "clears it."
+                )
+            self._state = self._latest(self._snapshot)
+            with explained():
+                write_atomically(self._claim, self._claim_text(lease).encode())
+            if self._push(lease):
+                self._lease = lease
+                self._handover.retire_local()
+                return
+        raise StateError("the state keeps changing on origin; another apply is at work.")
+
+    def _push(self, lease: Lease | None) -> bool:
+        """Publish the state as it is now. False if the ref is no longer what we last saw."""
+        with self._mutex:
+            files = {LOCK_FILE: lease.dump()} if lease else {}
+            if self._state:
+                files[STATE_FILE] = dump_state(replace(self._state, serial=self._state.serial + 1))
+            if (pushed := self._origin.swap(self._ref, self._snapshot, files)) is None:
+                return False
+            self._snapshot = pushed
+            if self._state:
+                self._state.serial += 1
+            with explained():
+                self._journal.clear()
+            return True
+
+    def _push_as_holder(self, lease: Lease | None) -> None:
+        with self._mutex:
+            self._is_lost = self._is_lost or not (self._push(lease) or self._catch_up(lease))
+            if self._is_lost:
+                raise StateError(_LOST)
+            self._lease = lease
+
+    def _catch_up(self, lease: Lease | None) -> bool:
+        """An earlier push of ours may have landed although git reported a failure."""
+        self._snapshot = self._origin.snapshot(self._ref, fresh=True)
+        return self._is_ours(self._snapshot) and self._push(lease)
+
+    def _renew(self) -> None:
+        assert self._lease
+        self._push_as_holder(self._lease.renewed())
+
+    def _keep_renewing(self, is_over: threading.Event) -> None:
+        while not self._is_lost and not is_over.wait(leases.RENEW_S):
+            try:
+                self._renew()
+            except StateError as failure:
+                log.info("%s: renewing the lock failed: %s", self._account, failure)
+
+    def _release(self) -> None:
+        try:
+            if not self._is_lost:
+                self._push_as_holder(None)
+        except GitFailed as failure:
+            raise StateError(
+                f"the lock could not be released, and will expire: {failure}"
+            ) from None
+        finally:
+            self._lease = None
+            self._journal.close()
+
+    def confirm_lock(self) -> None:
+        if self._is_lost or self._lease is None:
+            raise StateError(_LOST)
+        if self._lease.seconds_left < leases.LEASE_S * _SAFE_SHARE_OF_LEASE:
+            self._renew()
+
+    def save(self, state: State) -> None:
+        with self._mutex:
+            self._state = state
+            self._renew()
+
+    def record(self, state: State, address: Address, entry: Entry | None) -> None:
+        with explained(), self._mutex:
+            state.put(address, entry)
+            self._journal.append(state.serial, address, entry)
+
+    def unlock(self) -> str | None:
+        snapshot = self._origin.snapshot(self._ref, fresh=True)
+        if LOCK_FILE not in snapshot.files:
+            return None
+        try:
+            holder = str(Lease.parse(snapshot.files[LOCK_FILE]))
+        except StateError:
+            holder = "an unknown holder"
+        files = {name: data for name, data in snapshot.files.items() if name != LOCK_FILE}
+        with self._local.locked():
+            if self._is_ours(snapshot) and (state := self._latest(snapshot)):
+                files[STATE_FILE] = dump_state(state)
+            if self._origin.swap(self._ref, snapshot, files) is None:
+                raise StateError(f"the lock of {holder} was just renewed, so its holder is alive.")
+        return holder
