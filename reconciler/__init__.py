@@ -5,7 +5,8 @@ The names below and those of `reconciler.providers` are public. Everything else 
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from reconciler._api import apply, load, plan
+    from reconciler._api import apply, drift, load, plan
+    from reconciler.model.drift import Drift, Finding
     from reconciler.model.errors import Problem, ReconcilerError, SpecError
     from reconciler.model.plan import Applied, Change, Plan
     from reconciler.spec.account import Specs
@@ -13,17 +14,20 @@ if TYPE_CHECKING:
 __all__ = [
     "Applied",
     "Change",
+    "Drift",
+    "Finding",
     "Plan",
     "Problem",
     "ReconcilerError",
     "SpecError",
     "Specs",
     "apply",
+    "drift",
     "load",
     "plan",
 ]
 
-_HOMES = ("model.errors", "model.plan", "_api")
+_HOMES = ("model.errors", "model.plan", "model.drift", "_api")
 
 
 def __getattr__(name: str) -> object:

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping
 
+from reconciler.model.drift import Drift
 from reconciler.model.errors import SpecError
 from reconciler.model.plan import Applied, Plan
-from reconciler.runs import applying, loading, planning
+from reconciler.runs import applying, drifting, loading, planning
 from reconciler.spec.account import Specs
 
 
@@ -44,6 +45,11 @@ def apply(
     chosen = _globs(targets) or (expect.targets if isinstance(expect, Plan) else ())
     scope = planning.Scope(targets=chosen, allow_destroy=_globs(allow_destroy))
     return applying.apply(specs, scope, reviewed=() if expect is None else (expect,))
+
+
+def drift(specs: Specs) -> Drift:
+    """Find what was changed outside the specs. An unread account is in the result's `errors`."""
+    return drifting.drift(specs)
 
 
 def _globs(given: Iterable[str]) -> tuple[str, ...]:

@@ -40,6 +40,12 @@ class Item:
     def parent_live(self) -> Live | None:
         return self.parent.live if self.parent else None
 
+    def is_unreadable(self, name: str) -> bool:
+        """Whether the object exists, but the vendor does not show this attribute of it."""
+        if self.live is None:
+            return False
+        return self.kind.attributes[name].write_only or name in (self.live.locked or ())
+
 
 @dataclass
 class Picture:
@@ -58,6 +64,11 @@ class Picture:
         self.items[item.address] = item
         if item.live and not item.parent:
             self._keys[item.kind.collection, item.live.id] = key_of(item.address)
+
+    def in_reading_order(self) -> list[Item]:
+        """As in `items`, but with children right after their parent."""
+        place = {item: index for index, item in enumerate(self.items.values())}
+        return sorted(place, key=lambda item: place[item.parent or item])
 
     def in_scope(self, item: Item) -> bool:
         return not item.ignored and (not self.targets.patterns or self.targets.cover(item.address))

@@ -48,13 +48,12 @@ def is_leaving(picture: Picture, item: Item) -> bool:
 
 
 def _selected(picture: Picture) -> list[Item]:
-    """What is in scope, and what has yet to be created for that. Children follow parents."""
+    """What is in scope, and what has yet to be created for that to be written."""
     chosen = set(filter(picture.in_scope, picture.items.values()))
     for item in reversed(picture.items.values()) if picture.targets.patterns else ():
         if item in chosen:
             chosen.update(n for n in picture.needs(item) if not n.live and not n.ignored)
-    place = {item: index for index, item in enumerate(picture.items.values())}
-    return sorted(chosen, key=lambda item: (place[item.parent or item], place[item]))
+    return [item for item in picture.in_reading_order() if item in chosen]
 
 
 class _Planner:

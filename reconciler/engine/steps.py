@@ -73,9 +73,6 @@ def _difference(
     picture: Picture, item: Item, name: str, held: Values, wanted: Values
 ) -> Difference:
     attribute = item.kind.attributes[name]
-    unreadable = item.live is not None and (
-        attribute.write_only or name in (item.live.locked or ())
-    )
     before = held.get(name)
     if attribute.write_only and item.known:
         before = item.known.applied.get(name)
@@ -83,5 +80,5 @@ def _difference(
         shown_beside(picture, item, name, before, wanted.get(name)),
         shown(picture, item, name, wanted.get(name)),
         body=attribute.body,
-        unreadable=unreadable,
+        unreadable=item.is_unreadable(name),
     )

@@ -23,7 +23,7 @@ def survey(
     everything: bool = False,
 ) -> Picture:
     """`everything` also reads what is not declared: every collection and every detail."""
-    picture = Picture(account, bool(state and state.entries), targets or Globs())
+    picture = Picture(account, state is not None, targets or Globs())
     kinds = kinds_of(account.driver)
     entries = _grouped(state)
     for (path, _), group in entries.items():

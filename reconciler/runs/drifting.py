@@ -1,0 +1,26 @@
+"""Looking for drift in every account of a run."""
+
+from reconciler.engine.drift import verdicts
+from reconciler.engine.findings import finding
+from reconciler.engine.survey import survey
+from reconciler.model.drift import Drift, Finding
+from reconciler.model.work import Progress
+from reconciler.runs.context import Session, start
+from reconciler.spec.account import Account, Specs
+
+
+def drift(specs: Specs, progress: Progress | None = None) -> Drift:
+    with start(specs, progress) as run:
+        results, errors = run.each(_drift_one)
+    return Drift(
+        accounts={account.name: account.driver.title for account, _ in results},
+        findings=tuple(found for _, findings in results for found in findings),
+        errors=tuple(errors),
+        warnings=specs.warnings,
+        sandbox=specs.sandbox,
+    )
+
+
+def _drift_one(session: Session) -> tuple[Account, list[Finding]]:
+    picture = survey(session.account, session.read_state(), session.remote)
+    return session.account, [finding(picture, verdict) for verdict in verdicts(picture)]
