@@ -39,9 +39,10 @@ def _is_global(record: dict[str, Any], unmarked: bool) -> bool:
     return not record["mailing_list_id"] if "mailing_list_id" in record else unmarked
 
 
-def _in_order(options: list[Any] | None) -> list[dict[str, Any]]:
+def _labels(options: list[Any] | None) -> list[str]:
     named = [option if isinstance(option, dict) else {"name": option} for option in options or ()]
-    return sorted(named, key=lambda option: int(option.get("index") or 0))
+    named.sort(key=lambda option: int(option.get("index") or 0))
+    return [option["name"] for option in named]
 
 
 class AccountFields(Objects):
@@ -59,15 +60,12 @@ class AccountFields(Objects):
     def from_record(self, record: dict[str, Any]) -> Live:
         type = record["field_type"]
         own = {name: record.get(name) for name in _SETTINGS.get(type, ())}
-        options = _in_order(record["options"]) if "options" in own else []
         if "options" in own:
-            own["options"] = [option["name"] for option in options]
+            own["options"] = _labels(record["options"])
         if "default" in own:
             default = record.get(_DEFAULT_KEYS[type])
-            own["default"] = default or False if type == "boolean" else default
-        live = super().from_record({k: v for k, v in record.items() if k not in _BY_TYPE} | own)
-        live.memo = options
-        return live
+            own["default"] = (default or False) if type == "boolean" else default
+        return super().from_record({k: v for k, v in record.items() if k not in _BY_TYPE} | own)
 
     def create(self, parent: Live | None, values: Values) -> Live:
         return self.write("POST", _route(parent), self._record(values, values["type"]))
@@ -78,7 +76,10 @@ class AccountFields(Objects):
         else:
             record = self._record(changes, live.attributes["type"])
         if "options" in record:
-            record["options"] = self._keeping_answers(live, record["options"])
+            # Answers hang on an option's name, so one that stays goes back exactly as stored.
+            stored = {_label(name): name for name in live.attributes.get("options", ())}
+            for option in record["options"]:
+                option["name"] = stored.get(_label(option["name"]), option["name"])
         return self.write("PUT", _route(parent) + path("/{}", live.id), record)
 
     def delete(self, parent: Live | None, live: Live) -> bool:
@@ -111,13 +112,6 @@ class AccountFields(Objects):
 
     def _own(self, type: str) -> str:
         return str(self.encode({"type": type})["field_type"])
-
-    @staticmethod
-    def _keeping_answers(live: Live, options: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """An option that stays goes back with its id and exact name, as answers hang on either."""
-        held = {_label(option["name"]): option for option in reversed(live.memo)}
-        known = (held.get(_label(option["name"]), option) for option in options)
-        return [{key: option[key] for key in ("id", "name") if key in option} for option in known]
 
 
 class ListFields(AccountFields):

@@ -1,0 +1,286 @@
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import pytest
+import requests
+
+NEW = {"default_template": "news", "send_confirmation_mail": False, "send_welcome_mail": False}
+LISTS = "/api/v1/mailinglists.json"
+FIELDS = "/api/v1/subscriber_fields.json"
+NEWS = {"id": "news", "title": "News", "description": "Old", "default_template": "news"}
+
+
+@pytest.fixture
+def canned():
+    """A server with a reply for each "METHOD target": a body, or a status and a body."""
+
+    class Answer(BaseHTTPRequestHandler):
+        def answer(self):
+            sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            server.seen.append((call := f"{self.command} {self.path}", sent and json.loads(sent)))
+            reply = server.replies.get(call, (404, b""))
+            status, body = reply if isinstance(reply, tuple) else (200, reply)
+            body = body if isinstance(body, bytes) else json.dumps(body).encode()
+            self.wfile.write(b"HTTP/1.0 %d \r\n\r\n%b" % (status, body))
+
+        do_GET = do_POST = do_PUT = do_DELETE = answer
+
+    with HTTPServer(("127.0.0.1", 0), Answer) as server:
+        server.url, server.replies, server.seen = f"http://127.0.0.1:{server.server_port}", {}, []
+        threading.Thread(target=server.serve_forever, args=(0.005,)).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def account(work):
+    return work.vendor("peytz")
+
+
+def spec(work, url=None, **body):
+    work.spec(body, provider="peytz", url=url)
+
+
+def news(**attributes):
+    return {"news": {"name": "News", **NEW, **attributes}}
+
+
+def shown(work, field):
+    url = f"{work.sandbox.url}/api/v1/subscriber_fields/{field}.json"
+    return requests.get(url, auth=(work.login(), "")).json()["subscriber_field"]
+
+
+def test_the_example_and_the_starter_converge(work):
+    work.run("init", "--provider", "peytz").expect(0)
+    work.write("specs/hall.yaml", (Path(__file__).parents[2] / "specs/peytz.yaml").read_bytes())
+    work.apply("--sandbox")
+    assert work.actions("--sandbox") == []
+
+
+def test_a_removed_list_is_a_manual_step_until_it_is_done(work, account):
+    spec(work, lists=news())
+    work.converge()
+    spec(work, lists={})
+    for _ in range(2):
+        with work.no_writes():
+            assert "Delete this list in Peytz Mail" in work.apply(code=2).text
+        assert work.actions() == [("manual", "lists.news")]
+    account.delete_list("news")
+    work.converge()
+
+
+def test_420_stops_the_account_at_once(work, account):
+    spec(work, lists=news(), fields={"city": {"name": "City"}}, templates={})
+    account.switch_api_off()
+    with work.requests() as made:
+        assert "switched this account's API off" in work.apply(code=1).text
+    assert len(made) == 1
+
+
+def test_420_between_writes_stops_the_rest(work, canned):
+    canned.replies = {f"GET {LISTS}": {"mailinglists": []}, f"POST {LISTS}": (420, b"")}
+    spec(work, canned.url, lists={name: {"name": name, **NEW} for name in "abc"})
+    assert "HTTP 420" in work.apply(code=1).text
+    assert len(canned.seen) == 2
+
+
+def test_a_wrong_key_is_explained(work):
+    work.spec({"lists": {}, "fields": {}}, provider="peytz", api_key="invalid")
+    with work.requests() as made:
+        assert "API key was not accepted" in work.run("plan").expect(1).text
+    assert len(made) == 1
+
+
+def test_requests_are_one_for_each_page_and_change(work, account):
+    account.add_template("news")
+    body = {
+        "lists": {f"l{n}": {"name": f"List {n}", **NEW} for n in range(25)},
+        "fields": {f"f{n}": {"name": f"Field {n}"} for n in range(7)},
+        "templates": {"news": {"name": "news"}},
+    }
+    spec(work, **body)
+    with work.requests() as made:
+        work.apply()
+    assert [r.method for r in made] == ["GET"] * 3 + ["POST"] * 32 + ["GET"] * (3 + 2)
+    with work.requests() as made:
+        assert work.actions() == []
+    assert len(made) == 3 + 2 + 1
+
+
+def test_built_in_fields_can_be_changed_but_never_leave(work):
+    spec(work, fields={"first_name": {"name": "Fornavn"}, "email": {"type": "text"}})
+    assert work.actions() == [("update", "fields.first_name")]
+    work.converge()
+    spec(work, fields={}, policy={"prune": True})
+    assert work.actions() == []
+    assert shown(work, "first_name")["label"] == "Fornavn"
+
+
+def test_write_only_settings_are_tracked_in_state(work, account):
+    spec(work, lists=news(inline_css=True, data_feeds_attributes='[{"feed_id": 7}]'))
+    work.converge()
+    spec(work, lists=news(send_welcome_mail=True))
+    (change,) = work.plan()["changes"]
+    assert list(change["attributes"]) == ["send_welcome_mail"]
+    assert change["attributes"]["send_welcome_mail"]["before"] is False
+    work.converge()
+    held = account.find_list("news")
+    assert (held["send_welcome_mail"], held["inline_css"]) == (True, True)
+    assert held["data_feeds_attributes"] == [{"feed_id": 7}]
+    work.forget_state()
+    assert work.actions() == [("update", "lists.news")]
+
+
+def test_an_update_leaves_omitted_attributes_alone(work, account):
+    size = {"name": "Size", "type": "radio_buttons", "hint": "Pick", "options": {"s": "Small"}}
+    spec(work, lists=news(from_name="Shop", description="Old"), fields={"size": size})
+    work.converge()
+    before = account.snapshot()
+    spec(
+        work,
+        lists={"news": {"name": "News", "description": "New"}},
+        fields={"size": {"type": "select", "hint": "Choose"}},
+    )
+    work.converge()
+    expected = json.dumps(before).replace('"Old"', '"New"').replace('"Pick"', '"Choose"')
+    assert account.snapshot() == json.loads(expected)
+
+
+def test_a_new_list_needs_its_template_and_mail_settings(work):
+    spec(work, lists={"news": {"name": "News"}})
+    with work.no_writes():
+        said = work.apply(code=1).text
+    assert "default_template, send_confirmation_mail and send_welcome_mail" in said
+
+
+def test_a_renamed_list_does_not_block_its_old_name(work, account):
+    spec(work, lists=news())
+    work.converge()
+    spec(work, lists={**news(name="Archive"), "fresh": {"name": "News", **NEW}})
+    work.converge()
+    titles = {id: row["title"] for id, row in account.data["lists"].items()}
+    assert titles == {"news": "Archive", "news-2": "News"}
+
+
+def test_a_template_must_exist(work, account):
+    spec(work, templates={"news": {"name": "weekly"}})
+    with work.no_writes():
+        assert "Create this template in Peytz Mail" in work.apply(code=2).text
+    account.add_template("weekly")
+    work.converge()
+    account.delete_template("weekly")
+    assert work.actions() == [("manual", "templates.news")]
+
+
+def test_options_keep_their_keys_and_so_their_answers(work, account):
+    def apply(options):
+        size = {"name": "Size", "type": "select", "options": options}
+        spec(work, lists=news(), fields={"size": size})
+        work.converge()
+
+    apply({"s": "Small", "l": "Large"})
+    account.add_subscriber("news", "a@example.com", {"size": "l"})
+    apply(["Large", "Medium", "Small"])
+    apply({"l": "Big", "Medium": "Medium", "s": "Small"})
+    assert account.subscribers("news") == {"a@example.com": {"size": "l"}}
+
+
+@pytest.mark.parametrize(
+    ("type", "own", "typed", "stored"),
+    [
+        ("boolean", "boolean", "yes", True),
+        ("boolean", "boolean", "off", False),
+        ("number", "integer", "007", 7),
+        ("decimal", "decimal", "1.50", "1.5"),
+        ("text", "string", "007", "007"),
+        ("multiline", "text", "yes", "yes"),
+    ],
+)
+@pytest.mark.parametrize("has_type", [True, False])
+def test_a_default_converges_however_it_is_spelt(work, type, own, typed, stored, has_type):
+    spec(work, fields={"f": {"name": "F", "type": type}})
+    work.apply()
+    spec(work, fields={"f": {"default": typed} | ({"type": type} if has_type else {})})
+    work.converge()
+    work.forget_state()
+    assert work.actions() == []
+    field = shown(work, "f")
+    assert (field["field_type"], field["default_value"]) == (own, stored)
+
+
+@pytest.mark.parametrize(
+    ("reply", "said"),
+    [
+        (b"", "empty reply"),
+        (b"<html>Back soon</html>", "web page"),
+        (b'{"mailinglists": [', "broken"),
+        ({"lists": []}, "no list under 'mailinglists'"),
+        ({"mailinglists": [{"id": "a"}]}, "no 'title'"),
+        ({"mailinglists": [NEWS], "next_page": LISTS}, "links to itself"),
+        ({"mailinglists": [NEWS], "next_page": f"{LISTS}?page=1"}, "another page came"),
+        ({"mailinglists": [NEWS], "next_page": f"http://127.0.0.1:1{LISTS}?p=2"}, "another host"),
+        ({"mailinglists": [NEWS], "next_page": "/api/v1/users.json"}, "out of the collection"),
+        ({"mailinglists": [NEWS], "next_page": None, "total_pages": 2}, "ends before"),
+        ({"mailinglists": [], "next_page": None, "total_records": 1}, "ends before"),
+    ],
+)
+def test_a_strange_read_is_no_empty_account(work, canned, reply, said):
+    canned.replies = {f"GET {LISTS}": reply, f"GET {LISTS}?page=1": reply}
+    spec(work, canned.url, lists=news())
+    assert said in work.apply(code=1).text
+    assert {call for call, _ in canned.seen} <= set(canned.replies)
+
+
+@pytest.mark.parametrize("link", [2, "?page=2", f"{LISTS}?page=2"])
+def test_each_plausible_shape_is_read(work, canned, link):
+    pets = {"id": "pets", "field_type": "check_boxes", "selection_list": ["Cat"]}
+    canned.replies = {
+        f"GET {LISTS}": {"mailinglists": [{"id": 1, "title": "Other"}], "next_page": link},
+        f"GET {LISTS}?page=2": {"mailinglists": [{**NEWS, "novelty": {}}]},
+        f"GET {FIELDS}": {
+            "subscriber_fields": [
+                {**pets, "default_value": ["Cat"]},
+                {"id": "age", "field_type": "float", "min": 18.0, "default_value": "21.0"},
+                {"id": "novelty", "field_type": "colour"},
+            ]
+        },
+        "GET /api/v1/templates.json": {"templates": [{"name": "weekly"}]},
+    }
+    spec(
+        work,
+        canned.url,
+        lists={"news": {"name": "News"}},
+        fields={"pets": {"options": ["Cat"]}, "age": {"type": "number", "min": 18, "default": 21}},
+        templates={"weekly": {"name": "weekly"}},
+    )
+    assert work.actions() == []
+
+
+@pytest.mark.parametrize("reply", [NEWS, {"mailinglist": NEWS}])
+def test_a_reply_that_carries_the_object_saves_the_read_back(work, canned, reply):
+    canned.replies = {f"GET {LISTS}": {"mailinglists": []}, f"POST {LISTS}": (201, reply)}
+    spec(work, canned.url, lists=news())
+    work.apply()
+    assert canned.seen[1:] == [(f"POST {LISTS}", {"mailinglist": {"title": "News", **NEW}})]
+
+
+@pytest.mark.parametrize(
+    ("reply", "said"),
+    [
+        ((400, {"error": "too long"}), "too long (HTTP 400)"),
+        ((422, {"errors": {"description": ["is odd"]}}), "description is odd (HTTP 422)"),
+        ((400, ["one", "two"]), "one; two (HTTP 400)"),
+        ((403, b"No entry"), "only an administrator"),
+        ((200, b""), "accepted the write, but 'description' is 'Old'"),
+        ((200, b"<html>"), "web page"),
+    ],
+)
+def test_a_write_that_did_not_take_says_why(work, canned, reply, said):
+    canned.replies = {
+        f"GET {LISTS}": {"mailinglists": [NEWS]},
+        "PUT /api/v1/mailinglists/news.json": reply,
+    }
+    spec(work, canned.url, lists={"news": {"name": "News", "description": "New"}})
+    assert said in work.apply(code=1).text
