@@ -1,0 +1,418 @@
+import copy
+import xmlrpc.client
+from pathlib import Path
+
+import pytest
+
+from reconciler.providers.ubivox import driver
+from tests.support.proxy import Answer
+
+SETTINGS = {
+    "language": "da",
+    "from_name": "Butikken",
+    "from_email": "shop@example.com",
+    "primary_data_fields": ["size"],
+}
+OPT_IN = {
+    "optin_subject": "Bekræft",
+    "optin_body": "Klik her: %(link)s",
+    "optin_success_url": "https://example.com/yes",
+    "optin_failure_url": "https://example.com/no",
+    "optout_success_url": "https://example.com/bye",
+}
+SPEC = {
+    "fields": {
+        "size": {
+            "name": "Size",
+            "type": "select_radio",
+            "access": "public",
+            "required": True,
+            "sort": 7,
+            "archive_value": "any",
+            "options": {"s": "Small", "m": "Medium"},
+        }
+    },
+    "lists": {"news": {"name": "News", **SETTINGS, **OPT_IN}},
+    "webhooks": {
+        "crm": {
+            "event": "updated",
+            "url": "https://example.com/in",
+            "throttle_per_minute": 3,
+            "max_retries": 4,
+        }
+    },
+    "templates": {
+        "hello": {"subject": "Hello", "lists": ["news"], "html": "<p>Æ & ø</p>", "text": "Hej"}
+    },
+}
+
+
+class Shop:
+    """A spec to edit, and the account that it is applied to."""
+
+    def __init__(self, work, url):
+        self.work, self.url = work, url
+        self.spec = copy.deepcopy(SPEC)
+        self.vendor = work.vendor("ubivox")
+        self.save()
+
+    def save(self, **connection):
+        self.work.spec(self.spec, provider="ubivox", url=self.url, **connection)
+        return self.work
+
+    def only(self, collection):
+        (record,) = self.vendor.data[collection].values()
+        return record
+
+    def answers(self):
+        return self.vendor.subscribers(self.only("lists")["id"])["a@example.com"]
+
+
+@pytest.fixture
+def empty(work, proxy):
+    return Shop(work, proxy.url)
+
+
+@pytest.fixture
+def shop(empty):
+    empty.work.converge()
+    return empty
+
+
+def calls(requests):
+    return [" ".join(c.removeprefix("mailer.") for c in request.calls) for request in requests]
+
+
+def result(value):
+    document = value if isinstance(value, xmlrpc.client.Fault) else (value,)
+    return Answer(200, xmlrpc.client.dumps(document, methodresponse=True, allow_none=True).encode())
+
+
+def calling(method):
+    return lambda exchange: f"mailer.{method}<".encode() in exchange.body
+
+
+def rewrite(proxy, method, change):
+    """Pass the multicall's entry for `method` through `change`."""
+
+    def rule(exchange):
+        ((structs,), _), answer = xmlrpc.client.loads(exchange.body), exchange.forward()
+        (entries,), _ = xmlrpc.client.loads(answer.body)
+        names = [struct["methodName"].removeprefix("mailer.") for struct in structs]
+        return result(
+            [change(e) if n == method else e for n, e in zip(names, entries, strict=True)]
+        )
+
+    proxy.rule(rule, calling(method))
+
+
+def test_the_example_and_the_starter_converge_in_the_sandbox(work):
+    specs = Path(__file__).parents[2] / "specs"
+    work.write("example/ubivox.yaml", (specs / "ubivox.yaml").read_bytes())
+    page = "templates/maanedens-kaffe.html"
+    work.write(f"example/{page}", (specs / page).read_bytes())
+    work.apply("--sandbox", "example")
+    assert work.actions("--sandbox", "example") == []
+    work.write("specs/starter.yaml", driver.starter)
+    work.apply("--sandbox")
+    assert work.actions("--sandbox") == []
+
+
+def test_an_apply_is_one_read_its_writes_and_one_read_back(empty):
+    with empty.work.requests() as made:
+        empty.work.apply()
+    listings = "list_data_fields_details list_webhooks list_maillists list_all_deliveries"
+    assert calls(made) == [
+        f"system.multicall {listings}",
+        "create_data_field",
+        "update_data_field_options",
+        "create_webhook",
+        "create_maillist",
+        "update_maillist_optin_optout_settings",
+        "create_delivery",
+        f"system.multicall {listings}",
+        "system.multicall get_delivery",
+    ]
+    assert empty.only("lists")["optin"] == OPT_IN
+    assert empty.only("lists")["primary_data_fields"] == ["size"]
+    assert empty.only("webhooks")["hook"] == "updated_email"
+
+
+def test_a_plan_is_one_multicall_unless_it_compares_content(shop):
+    with shop.work.requests() as made:
+        assert shop.work.actions() == []
+    assert len(made) == 2
+    shop.spec["templates"]["hello"] = {"subject": "Hello", "lists": ["news"]}
+    with shop.work.requests() as made:
+        assert shop.save().actions() == []
+    assert [request.calls[0] for request in made] == ["system.multicall"]
+
+
+def test_contents_are_read_fifty_at_a_time(shop):
+    shop.spec["templates"] = {
+        f"t{n}": {"subject": f"Issue {n}", "lists": ["news"], "text": f"Text {n}"}
+        for n in range(51)
+    }
+    shop.save().apply()
+    last = max(shop.vendor.data["deliveries"].values(), key=lambda draft: draft["id"])
+    key, last["text_body"] = last["subject"].replace("Issue ", "t"), "Edited"
+    with shop.work.requests() as made:
+        assert shop.work.actions() == [("update", f"templates.{key}")]
+    assert [len(request.calls) - 1 for request in made] == [4, 50, 1]
+
+
+@pytest.mark.parametrize(
+    ("collection", "declared", "stored"),
+    [
+        ("fields", {"name": "Fit"}, {"title": "Fit"}),
+        ("fields", {"options": {"s": "S", "m": "M"}}, {"choices": [["s", "S"], ["m", "M"]]}),
+        ("lists", {"name": "Offers", **SETTINGS}, {"title": "Offers"}),
+        (
+            "lists",
+            {"name": "News", **OPT_IN, "optin_subject": ""},
+            {"optin": OPT_IN | {"optin_subject": ""}},
+        ),
+        ("webhooks", {"event": "login", "url": "https://example.com/in"}, {"hook": "login"}),
+        ("templates", {"subject": "Hi", "lists": ["news"]}, {"subject": "Hi"}),
+        ("templates", {"subject": "Hello", "lists": ["news"], "text": ""}, {"text_body": ""}),
+    ],
+)
+def test_an_update_keeps_what_the_spec_omits(shop, collection, declared, stored):
+    held_as = collection.replace("templates", "deliveries")
+    shop.only("deliveries")["html_body"] = "<p>Edited in Ubivox</p>"
+    shop.spec["templates"]["hello"].pop("html")
+    before = copy.deepcopy(shop.only(held_as))
+    shop.spec[collection] = dict.fromkeys(shop.spec[collection], declared)
+    shop.save().converge()
+    assert shop.only(held_as) == before | stored
+
+
+def test_a_list_is_not_renamed_with_guessed_settings(shop):
+    shop.spec["lists"]["news"] = {"name": "Offers"}
+    with shop.work.no_writes():
+        assert "needs language, from_name, from_email and primary" in shop.save().apply(code=1).text
+
+
+@pytest.mark.parametrize(
+    ("collection", "values", "reason"),
+    [
+        ("lists", {"optin_body": None}, "also needs optin_body"),
+        ("lists", {"language": "Danish"}, "language code"),
+        ("lists", {"from_email": ""}, "'from_email' cannot be empty"),
+        ("lists", {"name": "Bell\a"}, "U+0007, which XML cannot carry"),
+        ("fields", {"options": {"s": "\x1b[1m"}}, "U+001B"),
+        ("fields", {"options": {"s,m": "Small or medium"}}, "key with a comma"),
+        ("fields", {"sort": 2**31}, "at most 2147483647"),
+        ("templates", {"lists": []}, "exactly one list"),
+        ("templates", {"subset_rules": "everyone"}, "in JSON"),
+    ],
+)
+def test_validate_refuses_what_ubivox_cannot_hold(empty, collection, values, reason):
+    (resource,) = empty.spec[collection].values()
+    resource.update(values)
+    assert reason in empty.save().run("validate").expect(1).text
+
+
+def test_answers_survive_relabelled_reordered_and_added_options(shop):
+    shop.vendor.add_subscriber(shop.only("lists")["id"], "a@example.com", {"size": "m"})
+    for options in ({"m": "Middle", "s": "Small"}, ["Small", "Big, or bigger", "Middle"]):
+        shop.spec["fields"]["size"]["options"] = options
+        shop.save().converge()
+        assert shop.answers() == {"size": "m"}
+    assert [key for key, _ in shop.only("fields")["choices"]] == ["s", "Big_ or bigger", "m"]
+
+
+def test_deleting_a_list_names_its_subscriber_count(shop):
+    shop.vendor.add_subscriber(shop.only("lists")["id"], "a@example.com")
+    shop.spec.update(lists={}, templates={})
+    changes = {change["address"]: change for change in shop.save().plan()["changes"]}
+    assert changes["lists.news"]["subscribers"] == 1
+    shop.work.apply("--allow-destroy", "lists.news")
+    assert shop.vendor.data["lists"] == {}
+
+
+def test_a_removed_field_is_hidden_and_can_be_declared_again(shop):
+    shop.spec["fields"]["town"] = {"name": "Town"}
+    shop.save().converge()
+    del shop.spec["fields"]["town"]
+    shop.save().apply("--allow-destroy", "fields.town")
+    assert shop.vendor.data["fields"]["town"]["hidden"]
+    shop.spec["fields"]["town"] = {"name": "City"}
+    shop.save().converge()
+    assert shop.vendor.find_field("town")["title"] == "City"
+
+
+def test_a_refused_key_points_to_hidden_fields(empty, proxy):
+    proxy.rule(lambda _: result(xmlrpc.client.Fault(1005, "Bad key")), calling("create_data_field"))
+    text = empty.work.apply(code=1).text
+    assert "Bad key (fault 1005" in text
+    assert "a hidden field still has it" in text
+
+
+def test_one_of_two_webhooks_with_one_url_is_deleted(shop):
+    shop.spec["webhooks"]["other"] = {"event": "login", "url": "https://example.com/in"}
+    shop.save().converge()
+    del shop.spec["webhooks"]["crm"]
+    shop.save().converge()
+    assert shop.only("webhooks")["hook"] == "login"
+
+
+def test_a_draft_gets_its_write_only_settings(shop):
+    shop.spec["templates"]["hello"].update(
+        from_name="Support",
+        from_email="support@example.com",
+        sender_rewrite_data_field="size",
+        subset_rules='{"rules": []}',
+    )
+    with shop.work.requests() as made:
+        shop.save().converge()
+    assert calls(request for request in made if request.write) == [
+        "set_delivery_sender",
+        "set_delivery_sender_rewrite_data_field",
+        "set_delivery_subset_rules",
+    ]
+    stored = str(shop.only("deliveries"))
+    assert all(
+        value in stored for value in ("Support", "support@example.com", "size", '{"rules": []}')
+    )
+
+
+def test_a_sent_delivery_is_never_matched_changed_or_pruned(shop):
+    sent = shop.only("deliveries")
+    shop.vendor.mark_sent(sent["id"])
+    before = copy.deepcopy(sent)
+    shop.spec["policy"] = {"prune": True}
+    assert shop.save().actions() == [("create", "templates.hello")]
+    shop.work.converge()
+    shop.spec["templates"] = {}
+    shop.save().converge()
+    assert shop.only("deliveries") == before
+
+
+def test_a_draft_sent_after_the_plan_is_not_deleted(shop, proxy):
+    def send_it(exchange):
+        answer = exchange.forward()
+        shop.vendor.mark_sent(shop.only("deliveries")["id"])
+        return answer
+
+    shop.spec["templates"] = {}
+    proxy.at(0, send_it)
+    with shop.work.no_writes():
+        assert "scheduled or sent" in shop.save().apply(code=1).text
+
+
+@pytest.mark.parametrize("allowed", [0, 1, 3])
+def test_the_hourly_quota_stops_the_account_at_once(empty, allowed):
+    empty.vendor.exhaust_quota(after=allowed)
+    with empty.work.requests() as made:
+        assert "hourly quota" in empty.work.apply(code=1).text
+    assert len(made) == allowed + 1
+    empty.vendor.reset_quota()
+    empty.work.converge()
+
+
+def test_bad_credentials_are_explained_and_tried_once(empty):
+    with empty.work.requests() as made:
+        assert "was not accepted" in empty.save(username="invalid").apply(code=1).text
+    assert len(made) == 1
+
+
+def test_a_new_password_keeps_the_state(shop, monkeypatch):
+    monkeypatch.setenv("SHOP_PASSWORD", "a-renewed-password")
+    assert shop.work.actions() == []
+
+
+@pytest.mark.parametrize(
+    "reply", [result(xmlrpc.client.Fault(9999, "Oops")), result(""), Answer(200, b"<metho")]
+)
+@pytest.mark.parametrize("method", ["create_maillist", "create_data_field", "create_delivery"])
+def test_a_write_with_no_verdict_is_read_back_not_repeated(empty, proxy, method, reply):
+    proxy.rule(lambda exchange: exchange.forward() and reply, calling(method))
+    with empty.work.requests() as made:
+        empty.work.converge()
+    assert calls(made).count(method) == 1
+
+
+BOMB = (
+    b'<!DOCTYPE m [<!ENTITY a "aaaaaaaa"><!ENTITY b "&a;&a;&a;&a;">]><methodResponse><params>'
+    b"<param><value>&b;</value></param></params></methodResponse>"
+)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        Answer(200, b""),
+        Answer(200, b"<html><body>Back soon</body></html>"),
+        Answer(200, b"<methodResponse><params></params></methodResponse>"),
+        Answer(200, b'<?xml version="1.0" encoding="nothing"?><methodResponse/>'),
+        Answer(200, result([[[]]] * 4).body[:-20]),
+        Answer(404, result([[[]]] * 4).body),
+        Answer(200, BOMB),
+        result([]),
+        result([[[]]] * 3),
+        result({}),
+    ],
+)
+def test_a_strange_reply_is_no_empty_account(empty, proxy, reply):
+    proxy.rule(lambda _: reply)
+    assert "could not be read" in empty.work.apply(code=1).text
+    assert len(proxy.seen) == 1
+
+
+@pytest.mark.parametrize(
+    ("method", "entry", "reason"),
+    [
+        ("list_webhooks", {"faultCode": 9996, "faultString": "No"}, "No (fault 9996 from mailer.l"),
+        ("list_webhooks", [{"faultCode": 9997, "faultString": "Slow"}], "hourly quota"),
+        ("list_webhooks", [], "no result for mailer.list_webhooks"),
+        ("list_maillists", [None], "no list of objects"),
+        ("list_maillists", [[{"id": 1}]], "no 'title'"),
+        ("list_maillists", [[{"id": "x", "title": "News"}]], "not a number"),
+        ("list_all_deliveries", [[{"id": 9, "subject": "Hello", "list": 1}]], "no 'state'"),
+        ("get_delivery", [{"id": 0, "state": "edit"}], "does not have the content"),
+    ],
+)
+def test_a_bad_result_inside_a_multicall_fails_the_read(shop, proxy, method, entry, reason):
+    rewrite(proxy, method, lambda _: entry)
+    with shop.work.no_writes():
+        assert reason in shop.work.apply(code=1).text
+
+
+@pytest.mark.parametrize(
+    "reshape",
+    [
+        lambda field: {"size": field},
+        lambda field: [field | {"choices": {"s": "Small", "m": "Medium"}}],
+        lambda field: [field | {"required": 1, "sort": "7", "novelty": [{}]}],
+        lambda field: [field, field | {"key": "born", "datatype": "date", "choices": None}],
+        lambda field: [
+            field
+            | {
+                "choices": [
+                    {"order": 2, "key": "m", "value": "Medium"},
+                    {"order": 1, "key": "s", "value": "Small"},
+                ]
+            }
+        ],
+    ],
+)
+def test_fields_are_read_in_each_plausible_shape(shop, proxy, reshape):
+    rewrite(proxy, "list_data_fields_details", lambda entry: [reshape(entry[0][0])])
+    assert shop.work.actions() == []
+
+
+def test_a_field_changes_to_a_choice_type_and_back(shop):
+    for field in ({"type": "text"}, {"type": "multiselect", "options": ["A"]}, {"type": "boolean"}):
+        shop.spec["fields"]["size"] = field
+        shop.save().apply("--allow-destroy", "fields.size")
+        assert shop.work.actions() == []
+    assert (shop.only("fields")["datatype"], shop.only("fields")["sort"]) == ("checkbox", 7)
+
+
+def test_without_state_only_what_cannot_be_read_is_written_again(shop):
+    before = shop.vendor.snapshot()
+    shop.work.forget_state()
+    assert shop.work.actions() == [("update", "lists.news")]
+    shop.work.converge()
+    assert shop.vendor.snapshot() == before
