@@ -39,6 +39,8 @@ class Finding:
     """The way out, with commands between backticks."""
     modified: str | None = None
     """When the vendor says the object last changed, as the vendor writes it."""
+    trail: tuple[tuple[str, str], ...] = ()
+    """A noun and a name, as the vendor's UI would say, for what holds the object and for it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,3 +59,8 @@ class Drift:
         """How many findings there are of each status."""
         counts = Counter(finding.status for finding in self.findings)
         return {status: counts[status] for status in STATUSES}
+
+    @property
+    def unread(self) -> list[str]:
+        """The accounts that could not be compared. An error may also name no account."""
+        return list(dict.fromkeys(problem.account for problem in self.errors if problem.account))

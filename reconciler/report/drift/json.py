@@ -1,0 +1,32 @@
+"""For programs. The keys are a promise: they may be added to, never changed."""
+
+from reconciler.model.drift import Disagreement, Drift, Finding
+from reconciler.report.json import FORMAT_VERSION, Json, problems_json, source_json
+
+
+def drift_json(drift: Drift) -> Json:
+    return {
+        "format_version": FORMAT_VERSION,
+        "sandbox": drift.sandbox,
+        "accounts": dict(drift.accounts),
+        "summary": drift.summary,
+        "findings": [_finding(finding) for finding in drift.findings],
+        "errors": problems_json(drift.errors),
+        "warnings": problems_json(drift.warnings),
+    }
+
+
+def _finding(finding: Finding) -> Json:
+    return {
+        "account": finding.account,
+        "address": finding.address,
+        "status": finding.status,
+        "attributes": {name: _sides(sides) for name, sides in finding.attributes.items()},
+        "source": source_json(finding.source),
+        "remedy": finding.remedy,
+    } | ({"modified": finding.modified} if finding.modified else {})
+
+
+def _sides(sides: Disagreement) -> Json:
+    flags = {"unreadable": True} if sides.unreadable else {}
+    return {"expected": sides.expected, "live": sides.live} | flags

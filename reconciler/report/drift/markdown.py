@@ -1,0 +1,85 @@
+"""For an issue or a step summary. The same findings always give the same text."""
+
+from collections.abc import Iterator
+
+from reconciler.model.drift import FAILING, Disagreement, Drift, Finding
+from reconciler.model.text import counted
+from reconciler.report.drift.wording import (
+    by_account,
+    drift_summary,
+    has_diff,
+    place,
+    side_texts,
+    tally,
+)
+from reconciler.report.markup import Section, assemble, code, code_block, folded, problem_items
+from reconciler.report.wording import REHEARSAL, body_diff
+
+_MOST_FINDINGS_UNFOLDED = 10
+_WIDEST_CELL = 80
+# So that one rewritten template cannot crowd the other findings out of a size limit.
+_LONGEST_DIFF = 6000
+
+
+def drift_markdown(drift: Drift, *, limit: int | None = None, when_cut: str = "") -> str:
+    """Errors come first, then drift, then the other statuses, so a cut loses the least."""
+    rehearsal = f"\n\n> [!NOTE]\n> {REHEARSAL}" if drift.sandbox else ""
+    head = f"## {drift_summary(drift)}{rehearsal}"
+    return assemble(head, _sections(drift), limit=limit, when_cut=when_cut)
+
+
+def _sections(drift: Drift) -> Iterator[Section]:
+    yield Section(
+        "> [!WARNING]\n> **These could not be read, so they may have drifted unnoticed.**",
+        problem_items(drift.errors),
+    )
+    drifted = [finding for finding in drift.findings if finding.status in FAILING]
+    notes = [finding for finding in drift.findings if finding.status not in FAILING]
+    for lead, findings, is_open in (
+        ("Drift in", drifted, len(drifted) <= _MOST_FINDINGS_UNFOLDED),
+        ("Also in", notes, False),
+    ):
+        for name, group in by_account(findings).items():
+            heading = f"### {lead} {code(name)} ({drift.accounts[name]})"
+            yield folded(heading, tally(group), list(map(_block, group)), is_open=is_open)
+    yield Section("### Warnings", problem_items(drift.warnings))
+
+
+def _block(finding: Finding) -> str:
+    heading = f"**{finding.status}** {code(finding.address)} at {code(place(finding))}"
+    if finding.modified:
+        heading += f", modified {code(finding.modified)}"
+    rows, diffs = [], []
+    for name, sides in finding.attributes.items():
+        if _fits_a_table(sides):
+            rows.append(f"| {' | '.join(map(code, (name, *side_texts(sides))))} |")
+        else:
+            diffs.append(code_block(_shortened(list(_diff(name, sides))), "diff"))
+    table = ["| attribute | expected | live |", "| --- | --- | --- |", *rows] if rows else []
+    return "\n\n".join(filter(None, (heading, "\n".join(table), *diffs, finding.remedy)))
+
+
+def _fits_a_table(sides: Disagreement) -> bool:
+    """A pipe ends a cell even inside code, and renderers disagree on how to escape one."""
+    return not has_diff(sides) and all(
+        len(text) <= _WIDEST_CELL and "|" not in text for text in side_texts(sides)
+    )
+
+
+def _diff(name: str, sides: Disagreement) -> Iterator[str]:
+    yield f"# {name}: - expected, + live"
+    if has_diff(sides):
+        for sign, text in body_diff(sides.expected, sides.live):
+            yield text if sign == "@" else f"{sign} {text}"
+    else:
+        yield from (f"{sign} {text}" for sign, text in zip("-+", side_texts(sides), strict=True))
+
+
+def _shortened(lines: list[str]) -> Iterator[str]:
+    room, longest = _LONGEST_DIFF, _LONGEST_DIFF // 3
+    for index, line in enumerate(lines):
+        if room <= 0:
+            yield f"# {counted(len(lines) - index, 'more line')}; the other formats have them all"
+            return
+        yield line if len(line) <= longest else f"{line[:longest]} (cut short)"
+        room -= min(len(line), longest) + 1

@@ -1,0 +1,42 @@
+"""For a terminal or a log."""
+
+from collections.abc import Iterator
+
+from click import style
+
+from reconciler.model.drift import Drift, Finding
+from reconciler.model.text import printable
+from reconciler.report.drift.wording import by_account, comparison, drift_summary, has_diff, place
+from reconciler.report.text import account_heading, diff_lines, rehearsal_text
+from reconciler.report.wording import body_diff
+
+_COLOURS = {"changed": "yellow", "missing": "red", "unmanaged": "magenta", "pending": "cyan"}
+
+
+def drift_text(drift: Drift) -> str:
+    lines: list[str] = []
+    for name, findings in by_account(drift.findings).items():
+        lines.append(account_heading(name, drift.accounts[name]))
+        lines += (line for finding in findings for line in _finding_lines(finding))
+        lines.append("")
+    if drift.unread:
+        lines += (style(f"{printable(n)} could not be read.", fg="red") for n in drift.unread)
+        lines.append("")
+    lines.append(style(drift_summary(drift), bold=True))
+    return "\n".join([*lines, rehearsal_text()] if drift.sandbox else lines)
+
+
+def _finding_lines(finding: Finding) -> Iterator[str]:
+    heading = f"{finding.status} {printable(finding.address)}"
+    modified = f", modified {printable(finding.modified)}" if finding.modified else ""
+    yield (
+        f"  {style(heading, fg=_COLOURS.get(finding.status), bold=True)}"
+        + style(f"  {place(finding)}{modified}", dim=True)
+    )
+    for name, sides in finding.attributes.items():
+        if has_diff(sides):
+            yield f"      {name}: - expected, + live"
+            yield from diff_lines(body_diff(sides.expected, sides.live))
+        else:
+            yield f"      {name}: {comparison(sides)}"
+    yield style(f"      {finding.remedy}", dim=True)
