@@ -129,7 +129,7 @@ def _report(applied: Applied, form: str) -> None:
     if form != "text":
         say(dumps(applied_json(applied)) if form == "json" else applied_markdown(applied))
         return
-    if applied.outcomes or applied.errors:
+    if applied.outcomes or applied.stale:
         say(applied_text(applied))
     if applied.plan.sandbox:
         say(rehearsal_text())

@@ -30,7 +30,8 @@ def remember(picture: Picture, item: Item, applied: Iterable[str], kept: Iterabl
             entry.hashed[name] = fingerprint(value)
         else:
             entry.applied[name] = value
-        if attribute.rewritten and (held := item.live.attributes.get(name)) is not None:
+        held = item.live.attributes.get(name)
+        if attribute.rewritten and held is not None and not attribute.same(held, value):
             entry.stored[name] = hidden_fingerprint(picture.account, attribute, held)
     entry.secret.sort()
     return entry

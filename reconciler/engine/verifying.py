@@ -115,12 +115,12 @@ class Verifier:
         return f"'{name}' is {shown_beside(self._picture, item, name, held, wanted[name])!r}"
 
     def _is_rewritten(self, written: Written, name: str, wanted: str) -> bool:
-        """The vendor may make anything of such a value, but it must have made something new."""
+        """The vendor may make anything of a rewritten body, but it must be something new."""
         item = written.step.item
         if not item.kind.attributes[name].rewritten or item.live is None:
             return False
         is_new = item.live.attributes[name] not in ("", written.before.get(name))
-        return is_new or is_stored_as(item, name, wanted)
+        return (is_new and item.kind.attributes[name].body) or is_stored_as(item, name, wanted)
 
     def _readable(self, step: Step) -> Sequence[str]:
         return [name for name in step.names if not step.item.kind.attributes[name].write_only]

@@ -16,6 +16,7 @@ MASK = "(secret)"
 
 # Anything shorter turns up inside ordinary words, so it is masked only where it stands alone.
 _DISTINCTIVE = 8
+_LONGEST_ESCAPE = 20
 _STRETCH_ROUNDS = 10_000
 _URL_IN_TEXT = re.compile(r"https?:(?://|\\/\\/)[^\s\"'<>]+", re.IGNORECASE)
 _USER_INFO = re.compile(r"^([^/?#]*//)[^/?#]*@")
@@ -102,13 +103,29 @@ class Secrets:
             forms = self.forms()
             long = [_pattern(form) for form in forms if len(form) >= _DISTINCTIVE]
             short = [rf"(?<!\w){_pattern(f)}(?!\w)" for f in forms if len(f) < _DISTINCTIVE]
-            self._compiled = (count, _any_of(long), _any_of(long + short))
+            loose = [
+                pattern for value in sorted(self._values.copy()) for pattern in _loosely(value)
+            ]
+            self._compiled = (count, _any_of(long), _any_of(long + loose + short))
         return self._compiled[1:]
 
 
 def _pattern(form: str) -> str:
     """Percent escapes come in either letter case."""
     return re.sub(r"%[0-9A-F]{2}", r"(?i:\g<0>)", re.escape(form))
+
+
+def _loosely(secret: str) -> Iterator[str]:
+    """An echo may be escaped many times over, or cut short. Its letters and digits still show."""
+    runs = re.findall(r"([^A-Za-z0-9]*)([A-Za-z0-9]+)", secret)
+    if len(runs) > 1 and sum(len(run) for _, run in runs) >= _DISTINCTIVE:
+        gaps = (f"(?>.{{1,{len(gap) * _LONGEST_ESCAPE}}}?{run})" for gap, run in runs[1:])
+        yield runs[0][1] + "".join(gaps)
+    yield from (f"{run[:_DISTINCTIVE]}[A-Za-z0-9]*" for _, run in runs if _is_random_looking(run))
+
+
+def _is_random_looking(run: str) -> bool:
+    return len(run) >= _DISTINCTIVE and not run.isalpha()
 
 
 def _any_of(patterns: list[str]) -> re.Pattern[str]:

@@ -82,7 +82,7 @@ class Checker:
         if re.match(r"[\w-]+:\S", key.text):
             hint = " Put a space after the ':'."
         hint = hint or did_you_mean(key.text, known) or f" It can have {listed(known)}."
-        # A missing space or a stray comma can make a credential part of a key.
+        # A missing space can make a credential part of a key.
         shown = re.sub(r"(?s)([:=]).+", r"\1...", key.text)
         self.fail(key, f"{where} has no '{shown}'.{hint}")
 

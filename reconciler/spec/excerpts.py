@@ -14,8 +14,14 @@ _CREDENTIAL = re.compile(
     r"(?![\"']?\$\{\w+\}[\"']?\s*($|[,}#]))\S.*"
 )
 _CONNECTION = re.compile(r"(?i)\W*conn")
-_VALUE = re.compile(r"^(\s*(?:[\w-]+\s*:\s*+|\s*+))(?![\"']?\$\{\w+\}[\"']?\s*$)\S.*")
-_HARMLESS = re.compile(r"\s*(timeout|concurrency|rate_limit|api_version)\s*:\s*[\w.-]{0,10}\s*$")
+# Keys, punctuation, whole variables and the small settings: all that cannot be a credential.
+_HARMLESS_START = re.compile(
+    r"""\s*(?:[{,]?\s*["']?(?:
+        (?:timeout|concurrency|rate_limit|api_version)["']?\s*:\s*[\w.-]{1,8}(?=\s*(?:$|[,}\#]))
+        | [A-Za-z_-]{1,20}["']?\s*:\s*(?:["']?\$\{\w+\}["']?(?=\s*(?:$|[,}\#])))?
+    ))*[\s},]*""",
+    re.VERBOSE,
+)
 
 
 class Excerpts:
@@ -42,13 +48,13 @@ class Excerpts:
         if number > len(lines):
             return ""
         line = lines[number - 1][: _LONGEST_EXCERPT * 4]
-        if _in_connection(lines, number) and not _HARMLESS.match(line):
-            return _VALUE.sub(rf"\1{MASK}", line)
+        if _in_connection(lines, number) and (start := _HARMLESS_START.match(line)):
+            return line if start[0] == line else start[0] + MASK
         return _CREDENTIAL.sub(rf"\1{MASK}", mask_urls(line))
 
 
 def _in_connection(lines: list[str], number: int) -> bool:
-    """Whether the line is indented under a top-level `connection`. Looks only a little way up."""
+    """Whether the line is part of a top-level `connection`. Looks only a little way up."""
     above = reversed(lines[max(number - 20, 0) : number])
     top = next((line for line in above if re.match(r"[^\s#]", line)), "")
-    return top is not lines[number - 1] and _CONNECTION.match(top) is not None
+    return _CONNECTION.match(top) is not None

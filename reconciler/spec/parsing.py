@@ -121,7 +121,7 @@ class _Builder:
     def _alias(self, anchor: str, where: Source, depth: int) -> Node:
         if (node := self._anchors.get(anchor)) is None:
             hint = did_you_mean(anchor, self._anchors) or " If it is text, put it in quotes."
-            raise Mistake(where, f"'*{anchor}' needs an '&{anchor}' that ends above it.{hint}")
+            raise Mistake(where, f"this '*' has no '&' of the same name that ends above it.{hint}")
         size, height = self._extent(node)
         self._aliased += size
         if depth + height > DEEPEST_NESTING:

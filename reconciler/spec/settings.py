@@ -1,5 +1,7 @@
 """An account's `connection` and `policy` blocks."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
@@ -39,7 +41,9 @@ def read_connection(
     unread = set()
     for name, node in entries(block):
         if name not in fields:
-            check.unknown(block.keys[name], f"a {driver.title} connection", fields)
+            # Only its first word is repeated, since a slip can make a credential part of a key.
+            key = replace(block.keys[name], text=re.sub(r"(?s)\s.+", " ...", name))
+            check.unknown(key, f"a {driver.title} connection", fields)
             unread.add(_meant(name, fields))
         elif (text := _connection_value(name, node, fields[name].annotation, check)) is None:
             unread.add(name)
@@ -62,7 +66,7 @@ def read_connection(
 
 def _meant(name: str, known: Any) -> str:
     """The key that a misspelt one stands for, which is then not reported as missing too."""
-    return next((key for key in known if did_you_mean(name, [key])), name)
+    return next((key for key in known if did_you_mean(re.split(r"[\s:]", name)[0], [key])), name)
 
 
 def _connection_value(name: str, node: Node, annotation: Any, check: Checker) -> str | None:

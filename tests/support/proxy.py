@@ -121,3 +121,13 @@ def fail_before(exchange):
 
 def is_post(exchange):
     return exchange.method == "POST"
+
+
+def killing(process):
+    """The request takes effect, and its sender dies without hearing so."""
+
+    def rule(exchange):
+        exchange.forward()
+        process.kill()
+
+    return rule

@@ -32,8 +32,8 @@ class Api(Exchange[FreshMailAccount]):
         return super().write and not self.request.path.startswith(_READS)
 
     def login(self) -> str | None:
-        auth = self.request.authorization
-        login = auth.token if auth and auth.type == "bearer" else self._signer()
+        scheme, _, token = self.request.headers.get("Authorization", "").partition(" ")
+        login = token.strip() if scheme.lower() == "bearer" else self._signer()
         return login if login and login != INVALID else None
 
     def _signer(self) -> str | None:

@@ -17,6 +17,8 @@ BUILT_IN_FIELDS = {
     "full_name": "Full name",
 }
 
+VISIBILITY = ("segmentable", "backend_editable", "frontend_editable", "frontend_viewable")
+
 
 def blank_field(field_id: str, place: int) -> Json:
     """`place` is the position that the field has until it is given one."""
@@ -26,7 +28,7 @@ def blank_field(field_id: str, place: int) -> Json:
         **dict.fromkeys(("max", "min", "position", "default_value")),
         "tracked": True,
         "required": False,
-        "frontend_viewable": True,
+        **dict.fromkeys(VISIBILITY, True),
         "selection_list": [],
         "place": place,
     }

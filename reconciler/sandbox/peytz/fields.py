@@ -6,7 +6,7 @@ from werkzeug.wrappers import Request, Response
 
 from reconciler.sandbox.account import Json, keep_answers, without
 from reconciler.sandbox.exchange import json_response
-from reconciler.sandbox.peytz.account import BUILT_IN_FIELDS, PeytzAccount, blank_field
+from reconciler.sandbox.peytz.account import BUILT_IN_FIELDS, VISIBILITY, PeytzAccount, blank_field
 from reconciler.sandbox.peytz.wire import (
     Check,
     Refusal,
@@ -47,7 +47,7 @@ _SETTINGS: dict[str, Check] = {
     "required": is_boolean,
     "default_value": lambda value: not isinstance(value, dict),
     "selection_list": _is_selection_list,
-    "frontend_viewable": is_boolean,
+    **dict.fromkeys(VISIBILITY, is_boolean),
     "position": lambda value: value is None or type(value) is int,
     "tracked": is_boolean,
 }

@@ -1,0 +1,25 @@
+"""Real processes to kill, without paying for the interpreter's start each time."""
+
+import contextlib
+import io
+import multiprocessing
+import os
+
+from reconciler.cli import run
+
+_context = multiprocessing.get_context("forkserver")
+_context.set_forkserver_preload(
+    ["reconciler.runs.applying", "reconciler.providers.wire", "reconciler.cli.apply", "deepdiff"]
+)
+
+
+def _run(directory, environ, arguments):
+    os.chdir(directory)
+    os.environ.update(environ)
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        run(arguments)
+
+
+def forked(work, *arguments):
+    """A process, not yet started, that runs the command."""
+    return _context.Process(target=_run, args=(work.path, dict(os.environ), list(arguments)))

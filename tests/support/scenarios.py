@@ -1,0 +1,115 @@
+"""For each driver, two specs. Going from one to the other uses every verb that its API has."""
+
+from dataclasses import dataclass, field
+
+import pytest
+
+
+@dataclass(frozen=True)
+class Scenario:
+    provider: str
+    before: str
+    after: str
+    connection: dict = field(default_factory=dict)
+
+    def spec(self, work, body, account="shop", **more):
+        """One request at a time, so that "the n-th request" is the same one in every run."""
+        settings = {"concurrency": 1} | self.connection | more
+        consent = "\npolicy: {prune: true, allow_destroy: ['*']}"
+        work.spec(body + consent, provider=self.provider, account=account, **settings)
+
+
+_UBIVOX = "language: da, from_name: Shop, from_email: a@example.com"
+_PEYTZ = (
+    "from_name: Shop, from_email: a@example.com, default_template: plain, "
+    "send_confirmation_mail: false"
+)
+
+SCENARIOS = {
+    "laposta": Scenario(
+        "laposta",
+        """
+lists:
+  kept: {name: Kept, fields: {size: {name: Size, type: select, options: [S]}, old: {name: Old}}}
+  old: {name: Old}
+""",
+        """
+lists:
+  kept: {name: Renamed, fields: {size: {name: Size, type: select, options: [S, M]}}}
+  new:
+    name: New
+    fields: {a: {name: A}, b: {name: B}}
+    webhooks: {w: {event: subscribed, url: "https://example.com/in"}}
+templates:
+  t: {name: T, subject: S, from_name: F, from_email: f@example.com, lists: [new], html: <p>Hi</p>}
+""",
+    ),
+    "ubivox": Scenario(
+        "ubivox",
+        f"""
+fields: {{old: {{name: Old}}}}
+lists:
+  kept: {{name: Kept, {_UBIVOX}, primary_data_fields: []}}
+  old: {{name: Old, {_UBIVOX}, primary_data_fields: []}}
+""",
+        f"""
+fields: {{size: {{name: Size, type: select, options: {{s: Small}}}}}}
+lists:
+  kept: {{name: Renamed, {_UBIVOX}, primary_data_fields: [size]}}
+  new:
+    {{name: New, {_UBIVOX}, primary_data_fields: [], optin_subject: Confirm,
+     optin_body: "%(link)s", optin_success_url: "https://example.com/yes",
+     optin_failure_url: "https://example.com/no", optout_success_url: "https://example.com/bye"}}
+webhooks: {{w: {{event: subscribed, url: "https://example.com/in"}}}}
+templates: {{t: {{subject: S, lists: [new], html: <p>Hi</p>, text: Hi}}}}
+""",
+    ),
+    "freshmail": Scenario(
+        "freshmail",
+        "lists: {kept: {name: Kept, description: Stays}, old: {name: Old}}",
+        """
+lists:
+  kept: {name: Renamed, fields: {a: {name: A}}}
+  new: {name: New, fields: {a: {name: A}, b: {name: B, type: number}}}
+""",
+    ),
+    "peytz": Scenario(
+        "peytz",
+        f"""
+lists: {{kept: {{name: Kept, {_PEYTZ}, send_welcome_mail: false}}}}
+fields: {{size: {{name: Size, type: select, options: {{s: Small}}}}}}
+""",
+        f"""
+lists:
+  kept: {{name: Renamed, {_PEYTZ}, send_welcome_mail: true}}
+  new: {{name: New, {_PEYTZ}, send_welcome_mail: true}}
+fields:
+  size: {{name: Size, type: select, options: {{s: Small, m: Medium}}}}
+  city: {{name: City, type: text}}
+""",
+    ),
+    "smtpprovider": Scenario(
+        "smtpprovider",
+        """
+lists:
+  a: {name: A, fields: {size: {name: Size, type: select, options: [S]}, old: {name: Old}}}
+  b: {name: B}
+  old: {name: Old}
+""",
+        """
+fields: {city: {name: City, type: text}}
+lists:
+  a: {name: B, fields: {size: {name: Size, type: select, options: [S, M]}}}
+  b: {name: A}
+  new: {name: New, fields: {age: {name: Age, type: number}}}
+""",
+    ),
+    "smtpprovider-v1": Scenario(
+        "smtpprovider",
+        "lists: {kept: {name: Kept, from_name: Stays}}",
+        "lists: {kept: {name: Renamed}, new: {name: New}}",
+        {"api_version": 1},
+    ),
+}
+
+each_scenario = pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
