@@ -1,0 +1,1 @@
+"""The conformance suite: `python -m reconciler.conformance`. Only that command is public."""

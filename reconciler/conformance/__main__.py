@@ -1,0 +1,5 @@
+import sys
+
+from reconciler.conformance.command import run
+
+sys.exit(run())

@@ -1,0 +1,142 @@
+"""Any sequence of valid specs converges, and leaves alone what it does not declare."""
+
+import json
+import uuid
+from dataclasses import replace
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from reconciler.conformance.cases import only_news
+from tests.conformance.support import EDITIONS, add_bystanders, open_account
+
+
+class Editor:
+    """Edits a spec at random. The trial holds each plan to exactly what the edits call for."""
+
+    def __init__(self, suite, random):
+        self.trial = suite.new_trial()
+        self.maker, self.forecast = self.trial.maker, self.trial.forecast
+        self.kinds = [kind for kind in suite.kinds.values() if kind.can_create]
+        self.random = random
+        self.spec = {}
+
+    def some(self, chance):
+        return [thing for thing in self.spec.values() if self.random.random() < chance]
+
+    def put(self, *things):
+        self.spec.update((thing.token, thing) for thing in things)
+
+    def add(self):
+        kind = self.random.choice(self.kinds)
+        is_bare = self.random.random() < 0.25
+        self.put(
+            self.maker.bare(kind) if is_bare else self.maker.full(kind, self.random.randrange(24))
+        )
+
+    def change(self, thing):
+        # Another name for what cannot be renamed would stand for another object.
+        attributes = [thing.kind.attributes[name] for name in thing.values]
+        names = [a.name for a in attributes if not a.fixed]
+        names += [a.name for a in attributes if a.name == "type" or a.shape == "options"] * 3
+        changed = self.maker.changed(thing, self.random.choice(names))
+        others = [*self.spec.values(), *self.forecast.held.values()]
+        if identity(changed) not in [identity(t) for t in others if t.token != thing.token]:
+            self.put(changed)
+
+    def swap(self, token):
+        one = self.spec[token]
+        key = one.kind.natural_key
+        peers = [t for t in self.spec.values() if t.kind is one.kind and t is not one]
+        if peers and not any(one.kind.attributes[name].fixed for name in key):
+            other = self.random.choice(peers)
+            self.put(one.having(other.only(key).values), other.having(one.only(key).values))
+
+    def step(self):
+        held = self.forecast.held
+        if held and self.random.random() < 0.15:
+            # What now leaves the spec was never managed, for all that the product knows.
+            self.trial.lose_state()
+            self.remove()
+            self.trial.step(
+                "lose the state", list(self.spec.values()), changes=False, helpers=False
+            )
+        self.remove()
+        for _ in range(self.random.randint(0, 2) if held else 2 * len(self.kinds)):
+            self.add()
+        self.put(*(helper for helper in self.maker.helpers if helper.token not in self.spec))
+        for thing in self.some(0.5):
+            self.change(thing)
+        for thing in self.some(0.2):
+            self.swap(thing.token)
+        for thing in self.some(0.25):
+            if thing.token in held and identity(thing) == identity(held[thing.token]):
+                self.put(replace(thing, key=thing.key + "x"))
+        terse = {t.token: only_news(held[t.token], t) for t in self.some(0.4) if t.token in held}
+        self.trial.step("edit", list((self.spec | terse).values()), changes=False, helpers=False)
+
+    def remove(self):
+        helpers = {helper.token for helper in self.maker.helpers}
+        for thing in self.some(0.15):
+            if thing.token not in helpers:
+                del self.spec[thing.token]
+
+
+def identity(thing):
+    return thing.kind, thing.parent, thing.kind.identity(thing.values)
+
+
+def timeless(data, dormant):
+    """A snapshot without the order of creation, or the settings that wait for another type."""
+    if isinstance(data, dict):
+        return {
+            key: timeless(value, dormant) for key, value in data.items() if key not in dormant(data)
+        }
+    if isinstance(data, list) and all(isinstance(item, dict) for item in data):
+        return sorted(
+            (timeless(item, dormant) for item in data),
+            key=lambda item: json.dumps(item, sort_keys=True),
+        )
+    return data
+
+
+def dormant_in(kinds):
+    """For a vendor's record, the keys of the attributes that its type does not have."""
+
+    def dormant(record):
+        return {
+            attribute.wire
+            for kind in kinds
+            if (type_ := kind.attributes.get("type")) and type_.wire in record
+            for attribute in kind.attributes.values()
+            if not kind.applies(attribute, {"type": type_.from_wire(record[type_.wire])})
+        }
+
+    return dormant
+
+
+@pytest.mark.parametrize("name", EDITIONS)
+@settings(max_examples=5, phases=[Phase.generate])
+@given(random=st.randoms(use_true_random=True))
+def test_any_sequence_of_specs_converges(name, sandbox, tmp_path_factory, random):
+    folder, login = tmp_path_factory.mktemp("sequence"), uuid.uuid4().hex
+    strangers, vendor = open_account(sandbox, folder, name, login)
+    check_bystanders = add_bystanders(strangers, vendor)
+    theirs = vendor.snapshot()
+    editor = Editor(open_account(sandbox, folder, name, login)[0], random)
+
+    for _ in range(5):
+        editor.step()
+        check_bystanders()
+
+    # However it got there, the account is as if everything had been created that way.
+    suite, twin = open_account(sandbox, folder, name)
+    empty = twin.snapshot()
+    suite.new_trial().step("create the outcome", list(editor.forecast.held.values()))
+    ours = {
+        k: [r for r in found if r in empty[k] or r not in theirs[k]]
+        for k, found in vendor.snapshot().items()
+    }
+    dormant = dormant_in(editor.kinds)
+    assert timeless(ours, dormant) == timeless(twin.snapshot(), dormant)
