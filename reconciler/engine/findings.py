@@ -1,10 +1,14 @@
 """Verdicts as people read them: masked values, the spec's line, and the way out."""
 
+from reconciler.engine.compare import loss
 from reconciler.engine.drift import Verdict
 from reconciler.engine.masking import shown, shown_beside
-from reconciler.engine.picture import Picture
+from reconciler.engine.memory import was_applied
+from reconciler.engine.picture import Item, Picture
 from reconciler.engine.planner import is_leaving
+from reconciler.model.address import key_of
 from reconciler.model.drift import Disagreement, Finding
+from reconciler.model.secrets import MASK
 
 
 def finding(picture: Picture, verdict: Verdict) -> Finding:
@@ -30,17 +34,26 @@ def finding(picture: Picture, verdict: Verdict) -> Finding:
         source=compared.source_of(verdict.names[0]) if compared else picture.source(item),
         remedy=_remedy(picture, verdict),
         modified=picture.account.secrets.scrub(str(modified)) if modified else None,
+        trail=tuple((i.kind.noun, _name(picture, i)) for i in (item.parent, item) if i),
     )
+
+
+def _name(picture: Picture, item: Item) -> str:
+    """What the spec calls the object, or else what the vendor does, or else its key."""
+    declared = item.resource.values if item.resource else {}
+    held = item.live.attributes if item.live else {}
+    for name in ("name", "subject"):
+        if value := declared.get(name) or held.get(name):
+            text = str(shown(picture, item, name, value))
+            if text != MASK:
+                return text
+    return key_of(item.address)
 
 
 def _remedy(picture: Picture, verdict: Verdict) -> str:
     item, kind, vendor = verdict.item, verdict.item.kind, picture.account.driver.title
     if verdict.status == "changed":
-        by_hand = not kind.can_update or any(kind.attributes[n].fixed for n in verdict.names)
-        revert = f"change it back in {vendor}" if by_hand else "run `reconciler apply`"
-        is_variable = item.resource is not None and item.resource.secret.issuperset(verdict.names)
-        accept = "change the variable" if is_variable else "run `reconciler pull`"
-        return f"To revert it, {revert}. To accept it, {accept}."
+        return _revert_or_accept(picture, verdict)
     if verdict.status == "missing":
         restore = "run `reconciler apply`" if kind.can_create else f"create it in {vendor}"
         if item.problem:
@@ -55,3 +68,23 @@ def _remedy(picture: Picture, verdict: Verdict) -> str:
     if not item.resource:
         return "It has left the spec. Run `reconciler plan` to see its deletion."
     return "Run `reconciler plan` to review it, and `reconciler apply` to carry it out."
+
+
+def _revert_or_accept(picture: Picture, verdict: Verdict) -> str:
+    item, names, account = verdict.item, verdict.names, picture.account
+    assert item.resource
+    wanted, attributes = picture.wanted(item.resource), item.kind.attributes
+    if not item.kind.can_update or any(attributes[name].fixed for name in names):
+        revert = f"change it back in {account.driver.title}"
+    elif loss(picture, item, names):
+        revert = "run `reconciler apply`, which needs consent as it erases subscriber data"
+    else:
+        revert = "run `reconciler apply`"
+    if any(was_applied(account, item.entry, attributes[n], wanted[n]) is False for n in names):
+        return (
+            f"The spec was edited too. To have the spec's value, {revert}. "
+            "To keep the live one, write it into the spec."
+        )
+    is_variable = item.resource.secret.issuperset(names)
+    accept = "change the variable" if is_variable else "run `reconciler pull`"
+    return f"To revert it, {revert}. To accept it, {accept}."

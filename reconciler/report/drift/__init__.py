@@ -1,6 +1,7 @@
 """What `drift` found, in five formats."""
 
 from reconciler.model.drift import Drift
+from reconciler.report.drift.html import drift_html
 from reconciler.report.drift.json import drift_json
 from reconciler.report.drift.markdown import drift_markdown
 from reconciler.report.drift.sarif import drift_sarif
@@ -17,6 +18,8 @@ def render(drift: Drift, form: str) -> str:
             return dumps(drift_json(drift))
         case "markdown":
             return drift_markdown(drift)
+        case "html":
+            return drift_html(drift)
         case "sarif":
             return dumps(drift_sarif(drift))
     raise ValueError(f"there is no drift format called {form!r}")

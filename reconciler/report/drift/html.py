@@ -1,0 +1,158 @@
+"""One self-contained page for people who never open a spec. It has no script, so it also works
+in a mail client's preview, and its policy can forbid every script."""
+
+from base64 import b64encode
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+
+from reconciler.model.drift import FAILING, STATUSES, Disagreement, Drift, Finding
+from reconciler.model.errors import Problem
+from reconciler.model.secrets import MASK
+from reconciler.model.text import counted, printable, unix_lines
+from reconciler.report.drift import columns, wording
+from reconciler.report.wording import REHEARSAL
+
+_LABELS = {
+    "changed": ("Changed", "Someone edited it directly in the email service."),
+    "missing": ("Missing", "It should be in the account, and is not there."),
+    "unmanaged": ("Not tracked", "It is in the account, but not in the agreed setup."),
+    "pending": ("Not applied yet", "A planned change has yet to reach the account."),
+    "unverifiable": ("Cannot be checked", "The email service does not let us read it."),
+}
+_SETTINGS = {"url": "URL", "html": "HTML content", "text": "Plain-text content"}
+_MOST_QUIET_ACCOUNTS_TABLED = 8
+
+
+@dataclass(frozen=True)
+class _Account:
+    name: str
+    vendor: str
+    anchor: str
+    findings: list[Finding]
+
+    def count(self, *statuses: str) -> int:
+        return sum(finding.status in statuses for finding in self.findings)
+
+
+@dataclass(frozen=True)
+class _Side:
+    """A value, or a remark in our own words where there is none to show."""
+
+    pieces: columns.Pieces
+    remark: str = ""
+
+
+def drift_html(drift: Drift) -> str:
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters.update(printable=printable, counted=counted, setting=_setting)
+    page, style = (
+        files("reconciler.report.drift").joinpath(name).read_text("utf-8")
+        for name in ("page.html", "page.css")
+    )
+    accounts = _accounts(drift)
+    quiet = [account for account in accounts if not account.findings]
+    return environment.from_string(page).render(
+        drift=drift,
+        headline=_headline(drift),
+        made=datetime.now(UTC),
+        rehearsal=REHEARSAL,
+        style=style,
+        style_hash=b64encode(sha256(style.encode()).digest()).decode(),
+        labels=_LABELS,
+        failing=FAILING,
+        accounts=accounts,
+        folded=quiet if len(quiet) > _MOST_QUIET_ACCOUNTS_TABLED else [],
+        problem_text=_problem_text,
+        place=wording.place,
+        has_diff=wording.has_diff,
+        diff_rows=columns.rows,
+        compared=_compared,
+        sides_of=_sides,
+    )
+
+
+def _accounts(drift: Drift) -> list[_Account]:
+    """Those with the most drift first, and in each its drift before the rest."""
+    groups = wording.by_account(sorted(drift.findings, key=lambda f: STATUSES.index(f.status)))
+    accounts = [
+        _Account(printable(name), vendor, f"account-{number}", groups.get(name, []))
+        for number, (name, vendor) in enumerate(drift.accounts.items(), 1)
+    ]
+    return sorted(accounts, key=lambda account: (-account.count(*FAILING), not account.findings))
+
+
+def _headline(drift: Drift) -> str:
+    drifted = [finding for finding in drift.findings if finding.status in FAILING]
+    failure = wording.failure_text(drift) if drift.errors else ""
+    if drifted:
+        where = counted(len({finding.account for finding in drifted}), "account")
+        found = f"{counted(len(drifted), 'unplanned change')} in {where}"
+        return f"{found}, and {failure}" if failure else found
+    return failure.capitalize() or "No unplanned changes"
+
+
+def _problem_text(problem: Problem) -> str:
+    return printable(str(problem))
+
+
+def _setting(name: str) -> str:
+    return _SETTINGS.get(name, name.replace("_", " ").capitalize())
+
+
+def _compared(finding: Finding) -> dict[str, Disagreement]:
+    """Without a lone name on one side only, which the finding's title has said already."""
+    return {
+        name: sides
+        for name, sides in finding.attributes.items()
+        if not (finding.trail and {finding.trail[-1][1], None} == _as_texts(sides))
+        or sides.unreadable
+        or finding.status == "changed"
+    }
+
+
+def _as_texts(sides: Disagreement) -> set[str | None]:
+    return {None if value is None else str(value) for value in (sides.expected, sides.live)}
+
+
+def _sides(finding: Finding, sides: Disagreement) -> tuple[_Side, _Side]:
+    if sides.unreadable:
+        expected = wording.side_texts(sides)[0] if sides.body else _plain(sides.expected)
+        return _side(sides.expected, [(expected, False)]), _Side([], "cannot be read")
+    if wording.differs_in_secret(sides):
+        same = _side(sides.live, [(_plain(sides.live), False)])
+        return same, _Side(same.pieces, "the hidden part is different")
+    old, new = columns.marked(_plain(sides.expected), _plain(sides.live))
+    if finding.status == "missing":
+        return _side(sides.expected, [(text, False) for text, _ in old]), _Side([], "not there")
+    if finding.status == "unmanaged":
+        return _Side([], "not listed"), _side(sides.live, [(text, False) for text, _ in new])
+    return _side(sides.expected, old), _side(sides.live, new)
+
+
+def _side(value: Any, pieces: columns.Pieces) -> _Side:
+    if value == MASK:
+        return _Side([], "hidden, as it is a secret")
+    if not _plain(value):
+        return _Side([], "not set" if value is None else "empty")
+    return _Side(pieces)
+
+
+def _plain(value: Any) -> str:
+    """A value as a form would show it: no quotes, and an item to a line."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "Yes" if value else "No"
+        case dict():
+            return "\n".join(printable(f"{key}: {label}") for key, label in value.items())
+        case list():
+            return "\n".join(printable(str(item)) for item in value)
+    return "\n".join(map(printable, unix_lines(str(value)).split("\n")))
