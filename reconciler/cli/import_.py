@@ -1,0 +1,36 @@
+import click
+
+from reconciler.cli import options
+
+dry_run = click.option(
+    "--dry-run", is_flag=True, help="Show the diff, and write neither files nor state."
+)
+
+
+@click.command("import")
+@options.reaches_providers
+@dry_run
+def command(
+    paths: tuple[str, ...],
+    accounts: tuple[str, ...],
+    shard: str | None,
+    sandbox: bool,
+    dry_run: bool,
+) -> int:
+    """Add the live objects that a spec lacks to it. Changes nothing at the vendor.
+
+    A spec with only a provider and a connection gets the whole account. PATH is spec files or
+    folders; the default is specs/.
+    """
+    from reconciler.cli.output import say, show_problems
+    from reconciler.cli.watching import watched
+    from reconciler.report.edits import edit_warnings, edits_text
+    from reconciler.runs.importing import import_missing
+    from reconciler.runs.loading import load
+
+    specs = load(paths, accounts=accounts, shard=shard, sandbox=sandbox)
+    with watched() as progress:
+        edited = import_missing(specs, progress, dry_run=dry_run)
+    show_problems(edited.errors, edit_warnings(edited))
+    say(edits_text(edited, "import"))
+    return 1 if edited.errors else 0

@@ -1,0 +1,35 @@
+import click
+
+from reconciler.cli import options
+from reconciler.cli.import_ import dry_run
+
+
+@click.command("pull")
+@options.reaches_providers
+@click.option("--drop-missing", is_flag=True, help="Also remove what was deleted in the account.")
+@dry_run
+def command(
+    paths: tuple[str, ...],
+    accounts: tuple[str, ...],
+    shard: str | None,
+    sandbox: bool,
+    drop_missing: bool,
+    dry_run: bool,
+) -> int:
+    """Write values that were changed in the account into the specs and their template files.
+
+    Comments and layout are kept, and nothing changes at the vendor. PATH is spec files or
+    folders; the default is specs/.
+    """
+    from reconciler.cli.output import say, show_problems
+    from reconciler.cli.watching import watched
+    from reconciler.report.edits import edit_warnings, edits_text
+    from reconciler.runs.loading import load
+    from reconciler.runs.pulling import pull
+
+    specs = load(paths, accounts=accounts, shard=shard, sandbox=sandbox)
+    with watched() as progress:
+        edited = pull(specs, progress, drop_missing=drop_missing, dry_run=dry_run)
+    show_problems(edited.errors, edit_warnings(edited))
+    say(edits_text(edited, "pull"))
+    return 1 if edited.errors else 0

@@ -1,0 +1,128 @@
+"""What `import` and `pull` wrote or would write, and what they left."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from difflib import unified_diff
+
+from click import style
+from ruamel.yaml.error import YAMLError
+
+from reconciler.model.address import collection_of, key_of
+from reconciler.model.errors import Problem
+from reconciler.model.secrets import MASK, Secrets
+from reconciler.model.text import counted, listed, printable, sentence, unix_lines
+from reconciler.report.text import account_heading, diff_lines
+from reconciler.runs.editing import Edited, EditedAccount
+from reconciler.spec import nodes
+from reconciler.spec.editing.document import documents_in
+from reconciler.spec.editing.proposals import Proposal
+from reconciler.spec.editing.vetting import mask_tokens
+from reconciler.spec.variables import has_variable
+
+_LOOKS = {"add": ("+", "green"), "update": ("~", "yellow"), "remove": ("-", "red")}
+_MOST_LISTED = 40
+_CONNECTION_NUMBER = re.compile(r"[\d.]{1,4}")
+_REHEARSAL = "This was a rehearsal: the values come from the sandbox, not from a real account."
+
+
+def edit_warnings(edited: Edited) -> list[Problem]:
+    found = list(edited.warnings)
+    for result in edited.accounts:
+        found += (
+            Problem(
+                message=sentence(note.message),
+                account=result.account.name,
+                address=note.subject or None,
+            )
+            for note in result.decision.warnings
+        )
+    return found
+
+
+def edits_text(edited: Edited, verb: str) -> str:
+    lines = [line for result in edited.accounts for line in _account_lines(result)]
+    for file, (before, after) in edited.files.items():
+        label = ("Would create", "Would change") if edited.dry_run else ("Created", "Changed")
+        lines.append(f"{label[before is not None]} {printable(file)}")
+        if edited.dry_run and before is not None:
+            lines += _diff(before, after, edited.secrets)
+    lines.append(style(_summary(edited, verb), bold=True))
+    if edited.sandbox:
+        is_written = edited.files and not edited.dry_run
+        written = " They are now in your real spec files." if is_written else ""
+        lines.append(style(_REHEARSAL + written, fg="cyan"))
+    return "\n".join(lines)
+
+
+def _account_lines(result: EditedAccount) -> Iterator[str]:
+    account, decision = result.account, result.decision
+    if not decision.proposals and not decision.left:
+        return
+    yield account_heading(account.name, account.driver.title)
+    yield from _proposal_lines(decision.proposals)
+    for note in decision.left:
+        text = account.secrets.hide(f"{note.subject}: {sentence(note.message)}")
+        yield f"  {style('left', fg='magenta')} {printable(text)}"
+    yield ""
+
+
+def _proposal_lines(proposals: list[Proposal]) -> Iterator[str]:
+    added = [proposal.address for proposal in proposals if proposal.action == "add"]
+    if len(added) > _MOST_LISTED:
+        counts = Counter(key_of(collection_of(address)).removesuffix("s") for address in added)
+        yield style(f"  + {listed([counted(n, noun) for noun, n in counts.items()])}", fg="green")
+        proposals = [proposal for proposal in proposals if proposal.action != "add"]
+    for proposal in proposals:
+        sign, colour = _LOOKS[proposal.action]
+        subject = f"{proposal.address}.{proposal.attribute}".rstrip(".")
+        yield style(f"  {sign} {subject}", fg=colour)
+
+
+def _summary(edited: Edited, verb: str) -> str:
+    counts = Counter[str](p.action for found in edited.accounts for p in found.decision.proposals)
+    done = [
+        f"{counted(counts[action], noun)} {participle}"
+        for action, noun, participle in (
+            ("add", "resource", "added"),
+            ("update", "value", "updated"),
+            ("remove", "resource", "removed"),
+        )
+        if counts[action]
+    ]
+    if not done:
+        text = "Nothing was written." if edited.errors else f"Nothing to {verb}."
+    elif edited.dry_run:
+        text = f"Dry run, so nothing was written. It would be: {listed(done)}."
+    else:
+        text = f"{verb.title()}ed: {listed(done)}."
+    if left := sum(len(result.decision.left) for result in edited.accounts):
+        text += f" See {counted(left, 'note')} on what was left."
+    return text + (f" Incomplete: {counted(len(edited.errors), 'error')}." if edited.errors else "")
+
+
+def _diff(before: str, after: str, secrets: list[Secrets]) -> Iterator[str]:
+    """Only the lines that change: their neighbours could be anything, a key in a comment too."""
+    old, new = (unix_lines(text).split("\n") for text in (before, after))
+    _, _, *lines = unified_diff(old, new, lineterm="", n=0)
+    text = "\n".join(lines)
+    for known in secrets:
+        text = known.hide(text)
+    for credential in _typed_connection_values(before):
+        text = re.sub(rf"(?<!\w){re.escape(credential)}(?!\w)", MASK, text)
+    return diff_lines(
+        (line[0], printable((line if line[0] == "@" else line[1:]).expandtabs(4)))
+        for line in mask_tokens(text).split("\n")
+    )
+
+
+def _typed_connection_values(text: str) -> Iterator[str]:
+    """Of every account in the file, whether or not it is part of this run."""
+    with suppress(YAMLError, nodes.Mistake):
+        for document in documents_in(text) if "connection" in text else ():
+            block = document.values.get("connection")
+            for node in block.values.values() if isinstance(block, nodes.Mapping) else ():
+                value = node.text.strip() if isinstance(node, nodes.Scalar) else ""
+                if value and not has_variable(value) and not _CONNECTION_NUMBER.fullmatch(value):
+                    yield value

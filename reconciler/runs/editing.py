@@ -1,0 +1,217 @@
+"""What `import` and `pull` share: lock, read, decide, prove the edit, write, remember."""
+
+import os
+import threading
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+
+from reconciler.engine.compare import Unplannable, differing
+from reconciler.engine.memory import remember
+from reconciler.engine.picture import Item, Picture
+from reconciler.model.address import Address
+from reconciler.model.errors import Problem, ReconcilerError
+from reconciler.model.secrets import Secrets
+from reconciler.model.work import Progress
+from reconciler.runs.context import Session, collecting, start
+from reconciler.runs.ownership import owner_of
+from reconciler.spec.account import Account, Specs
+from reconciler.spec.editing.document import Editor, Refused
+from reconciler.spec.editing.files import Files, Texts
+from reconciler.spec.editing.proposals import Barred, Decision, Note, Proposal
+from reconciler.spec.editing.sharing import Sharing
+from reconciler.state.format import State
+
+Decide = Callable[[Barred], Decision]
+Prepare = Callable[[Session, State | None, Files], tuple[Picture, Decide]]
+"""Reads an account, and gives the way to decide on it."""
+
+_STILL_STATELESS = (
+    "no state was saved, as that would turn the differences that remain into unapplied edits. "
+    "The next apply adopts everything"
+)
+
+
+@dataclass
+class EditedAccount:
+    account: Account
+    decision: Decision
+    errors: list[Problem] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edited:
+    """What a run wrote or, as a dry run, would write."""
+
+    accounts: list[EditedAccount]
+    files: dict[str, tuple[str | None, str]]
+    """Each file's text before, if it existed, and after. These are not masked."""
+    secrets: list[Secrets]
+    errors: list[Problem]
+    warnings: tuple[Problem, ...]
+    dry_run: bool
+    sandbox: bool
+
+
+def edit(specs: Specs, prepare: Prepare, progress: Progress | None, *, dry_run: bool) -> Edited:
+    files = Files(specs, os.environ, dry_run=dry_run)
+    sharing = Sharing(specs.directory, (a.document.file for a in specs.accounts), os.environ)
+    one_at_a_time = threading.Lock()
+
+    def edit_one(session: Session) -> EditedAccount:
+        with nullcontext() if dry_run else session.store.locked():
+            state = session.read_state()
+            picture, decide = prepare(session, state, files)
+            with one_at_a_time:
+                decision, texts, after = _Drafting(picture, files, sharing).settle(decide)
+                if texts and not dry_run:
+                    session.store.confirm_lock()
+                files.write(texts)
+            result = EditedAccount(session.account, decision)
+            with collecting(session.account, result.errors):
+                if after and not dry_run and (state := _recorded(state, picture, after, decision)):
+                    session.store.save(state)
+            return result
+
+    with start(specs, progress) as run:
+        results, errors = run.each(edit_one)
+    return Edited(
+        accounts=results,
+        files={
+            file: (files.before[file].text if file in files.before else None, text)
+            for file, text in sorted(files.after.items())
+        },
+        secrets=[account.secrets for account in specs.accounts],
+        errors=[*errors, *(error for result in results for error in result.errors)],
+        warnings=specs.warnings,
+        dry_run=dry_run,
+        sandbox=specs.sandbox,
+    )
+
+
+class _Drafting:
+    """Turns a decision into texts. What proves impossible is barred, and it is decided anew."""
+
+    def __init__(self, picture: Picture, files: Files, sharing: Sharing) -> None:
+        self._picture = picture
+        self._account = picture.account
+        self._files = files
+        self._sharing = sharing
+        self._editor: Editor | None = None
+        self._barred: dict[tuple[Address, str], str] = {}
+
+    def settle(self, decide: Decide) -> tuple[Decision, Texts, Picture | None]:
+        while (decision := decide(self._barred)).proposals:
+            barred = len(self._barred)
+            texts = self._texts(decision.proposals)
+            if len(self._barred) == barred:
+                after = self._pictured(self._files.reread(self._account, texts), decision.proposals)
+                if len(self._barred) == barred:
+                    return decision, texts, after
+        return decision, {}, None
+
+    def _bar(self, proposal: Proposal, reason: str) -> None:
+        self._barred[proposal.address, proposal.attribute] = reason
+
+    def _texts(self, proposals: list[Proposal]) -> Texts:
+        spec, texts = self._account.document.file, {}
+        other = self._sharing.other_user(spec)
+        for proposal in proposals:
+            if other:
+                self._bar(proposal, f"{other} is built on this spec, and would change with it")
+            for body in proposal.bodies:
+                file = self._files.beside(self._account, body.path)
+                if body.replaces is not None and self._sharing.is_body_shared(file):
+                    self._bar(proposal, f"{file} is used by other resources or accounts too")
+                else:
+                    texts[file] = self._files.text_for(file, body)
+        if owners := {edit: proposal for proposal in proposals for edit in proposal.edits}:
+            self._editor = self._editor or self._files.editor(self._account)
+            try:
+                texts[spec] = self._editor.edited(list(owners))
+            except Refused as refused:
+                for edit, reason in refused.reasons.items():
+                    self._bar(owners[edit], reason)
+        return texts
+
+    def _pictured(self, account: Account, proposals: list[Proposal]) -> Picture:
+        """The edited spec beside the same live objects. Bars what would not then match them."""
+        declared = {
+            resource.address: resource
+            for collection in account.collections.values()
+            for resource in collection.resources.values()
+        }
+        added = {p.origin: p.address for p in proposals if p.action == "add"}
+        removed = {p.address for p in proposals if p.action == "remove"}
+        after = Picture(account, self._picture.has_state, self._picture.targets)
+        twins: dict[Item | None, Item] = {}
+        for item in self._picture.items.values():
+            if item.address in removed or (item.parent and item.parent not in twins):
+                continue
+            if item.resource or item.address in added:
+                address = added.get(item.address, item.address)
+                parent, resource = twins.get(item.parent), declared.pop(address, None)
+                twins[item] = replace(item, address=address, parent=parent, resource=resource)
+                after.add(twins[item])
+        for proposal in proposals:
+            if proposal.address in declared:
+                self._bar(proposal, "a merge key would bring it back. Edit it by hand")
+            elif proposal.names and _differs(after, after.items[proposal.address], proposal.names):
+                self._bar(proposal, "its live value would not read back the same from a spec")
+        if any(item.resource is None for item in after.items.values()):
+            raise ReconcilerError("nothing was written, as the spec would lose a resource.")
+        return after
+
+
+def _differs(picture: Picture, item: Item, names: list[str]) -> bool:
+    return item.resource is None or not set(names).isdisjoint(_different(picture, item))
+
+
+def _different(picture: Picture, item: Item) -> list[str]:
+    assert item.resource
+    try:
+        return differing(picture, item) if item.live else list(item.resource.values)
+    except Unplannable:
+        return list(item.resource.values)
+
+
+def _recorded(
+    state: State | None, before: Picture, after: Picture, decision: Decision
+) -> State | None:
+    """Only what was written is recorded, so that edits which are not applied yet stay so."""
+    if state is None:
+        return _first_state(after, decision)
+    accepted: dict[Item, list[str]] = {}
+    for proposal in decision.proposals:
+        old = before.items[proposal.origin].entry_address
+        if proposal.action == "update":
+            accepted.setdefault(after.items[proposal.address], []).extend(proposal.names)
+            continue
+        if old and proposal.action == "remove" and not before.items[proposal.origin].parent:
+            for address in [a for a in state.entries if a.startswith(f"{old}.")]:
+                state.put(address, None)
+        if old:
+            state.put(old, None)
+        if proposal.action == "add":
+            item = after.items[proposal.address]
+            item.entry = item.entry_address = None
+            accepted[item] = proposal.names
+    for item, names in accepted.items():
+        assert item.resource
+        kept = [name for name in item.resource.values if name not in names]
+        state.put(item.entry_address or item.address, remember(after, item, names, kept))
+    return state
+
+
+def _first_state(after: Picture, decision: Decision) -> State | None:
+    """Once there is state, whatever it lacks reads as an unapplied edit. So it is all or none."""
+    state = State(owner_of(after.account))
+    for item in (item for item in after.items.values() if not item.ignored):
+        assert item.resource
+        different = _different(after, item)
+        if not item.live or not all(map(item.is_unreadable, different)):
+            decision.warnings.append(Note("", _STILL_STATELESS))
+            return None
+        agreed = [name for name in item.resource.values if name not in different]
+        state.put(item.address, remember(after, item, agreed, ()))
+    return state

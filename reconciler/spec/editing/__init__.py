@@ -1,0 +1,1 @@
+"""Changing specs in place: text is spliced, never dumped anew, so all else stays as typed."""

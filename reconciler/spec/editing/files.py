@@ -1,0 +1,152 @@
+"""The files that a run edits: as they were read, as they are to be, and writing them."""
+
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from ruamel.yaml.error import YAMLError
+
+from reconciler.model.errors import ReconcilerError
+from reconciler.model.files import write_atomically
+from reconciler.model.secrets import Secrets
+from reconciler.model.text import unix_lines
+from reconciler.spec import nodes
+from reconciler.spec.account import Account, Mode, Specs
+from reconciler.spec.checking import Checker
+from reconciler.spec.decoding import Decoded
+from reconciler.spec.documents import Documents
+from reconciler.spec.editing.document import Editor, documents_in, meaning
+from reconciler.spec.editing.lines import rewritten
+from reconciler.spec.editing.proposals import Body
+from reconciler.spec.header import read_account
+from reconciler.spec.project import Project
+from reconciler.spec.variables import Variables
+
+Texts = dict[str, str]
+"""Whole texts by file, with their own line ends."""
+
+
+class Files:
+    """Several accounts may edit one file, one after another. Not thread-safe."""
+
+    def __init__(self, specs: Specs, environ: Mapping[str, str], *, dry_run: bool) -> None:
+        self.before: dict[str, Decoded] = {}
+        self.after: Texts = {}
+        self._project = Project(specs.directory)
+        self._mode = Mode.SANDBOX if specs.sandbox else Mode.LIVE
+        self._environ = environ
+        self._dry_run = dry_run
+        self._documents: dict[str, list[nodes.Mapping]] = {}
+        for file in {account.document.file for account in specs.accounts}:
+            with suppress(nodes.Mistake):
+                self.before[file] = self._project.decoded(file)
+
+    def beside(self, account: Account, path: str) -> str:
+        return self._project.name(Path(account.document.file).parent / path)
+
+    def exists(self, account: Account, path: str) -> bool:
+        file = self.beside(account, path)
+        return file in self.after or os.path.lexists(self._project.directory / file)
+
+    def editor(self, account: Account) -> Editor:
+        index, file = self._index(account), account.document.file
+        return Editor(self.after.get(file, self.before[file].text), index)
+
+    def _index(self, account: Account) -> int:
+        """Which document is the account's, if the file still says what it did when loaded."""
+        own, file = account.document, account.document.file
+        with suppress(KeyError, YAMLError, nodes.Mistake):
+            if file not in self._documents:
+                self._documents[file] = documents_in(self.before[file].text, file)
+        for index, document in enumerate(self._documents.get(file, ())):
+            if document.source == own.source and meaning(document) == meaning(own):
+                return index
+        raise _changed(file)
+
+    def text_for(self, file: str, body: Body) -> str:
+        if body.replaces is None:
+            return body.text
+        try:
+            self.before[file] = self._project.decoded(file)
+        except nodes.Mistake:
+            raise _changed(file) from None
+        if unix_lines(self.before[file].text) != body.replaces:
+            raise _changed(file)
+        return rewritten(self.before[file].text, body.text)
+
+    def reread(self, account: Account, texts: Texts) -> Account:
+        """The account as the next run would load it, were the texts written."""
+        self._check_inside(texts)
+        project, secrets = _Draft(self._project.directory, self.after | texts), Secrets()
+        check = Checker(project, self._mode, Variables(self._environ, secrets), secrets)
+        documents, reread = Documents(project), None
+        found, _ = documents.read(account.document.file)
+        try:
+            own = found[self._index(account)]
+            merged = documents.extended(own, check.variables, check.mistakes)
+            reread = read_account(account.name, own, merged, check)
+        except nodes.Mistake as mistake:
+            check.mistakes.append(mistake)
+        if reread is None or check.mistakes:
+            causes = " ".join(mistake.message for mistake in check.mistakes[:3])
+            raise ReconcilerError(f"nothing was written, as the spec would not be valid: {causes}")
+        reread.secrets = account.secrets
+        return reread
+
+    def write(self, texts: Texts) -> None:
+        """In order, so the spec goes last. If one fails, those before it are put back."""
+        old = {file: self._expected(file) for file in texts}
+        with ExitStack() as undo:
+            for file, text in () if self._dry_run else texts.items():
+                path = self._project.directory / file
+                try:
+                    if (path.read_bytes() if os.path.lexists(path) else None) != old[file]:
+                        raise _changed(file)
+                    write_atomically(path, self.before.get(file, Decoded("")).encode(text))
+                except OSError as failure:
+                    cause = f"{file} cannot be written: {failure.strerror}"
+                    raise ReconcilerError(f"{cause}. Nothing was changed.") from None
+                undo.callback(_restore, path, old[file])
+            undo.pop_all()
+        self.after.update(texts)
+
+    def _expected(self, file: str) -> bytes | None:
+        read = self.before.get(file)
+        return read.encode(self.after.get(file, read.text)) if read else None
+
+    def _check_inside(self, texts: Texts) -> None:
+        root = self._project.root
+        for file in texts:
+            real = (self._project.directory / file).resolve()
+            if not real.is_relative_to(root) or ".git" in real.relative_to(root).parts:
+                raise ReconcilerError(
+                    f"nothing was written, as {file} is outside the project: the git work tree "
+                    "or, without git, the working directory."
+                )
+
+
+class _Draft(Project):
+    """The project with some texts in place of what is on disk."""
+
+    def __init__(self, directory: Path, texts: Texts) -> None:
+        super().__init__(directory)
+        self._drafts = texts
+
+    def referenced(self, reference: nodes.Scalar, text: str) -> str:
+        file = self.name(Path(reference.file).parent / text)
+        return file if file in self._drafts else super().referenced(reference, text)
+
+    def decoded(self, file: str) -> Decoded:
+        return Decoded(self._drafts[file]) if file in self._drafts else super().decoded(file)
+
+
+def _restore(path: Path, data: bytes | None) -> None:
+    with suppress(OSError):
+        path.unlink() if data is None else write_atomically(path, data)
+
+
+def _changed(file: str) -> ReconcilerError:
+    return ReconcilerError(
+        f"{file} changed on disk after it was read, so nothing was written. Run the command again."
+    )

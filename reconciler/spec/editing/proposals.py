@@ -1,0 +1,53 @@
+"""What `import` and `pull` mean to write into one account's spec, and what they leave."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from reconciler.model.address import Address
+from reconciler.spec.editing.document import Edit
+
+Action = Literal["add", "update", "remove"]
+
+Barred = Mapping[tuple[Address, str], str]
+"""Why earlier proposals, by address and attribute, turned out to be impossible."""
+
+
+@dataclass(frozen=True, slots=True)
+class Body:
+    """The text for a file, whose path is relative to the spec."""
+
+    path: str
+    text: str
+    replaces: str | None = None
+    """What the file held when the spec was read. None for a new file."""
+
+
+@dataclass(slots=True, eq=False)
+class Proposal:
+    """Edits that are made together or not at all."""
+
+    action: Action
+    address: Address
+    origin: Address
+    """The address under which the object was surveyed."""
+    attribute: str = ""
+    """For an update, the attribute that it is about."""
+    names: list[str] = field(default_factory=list)
+    """The attributes that it makes equal to their live values."""
+    edits: list[Edit] = field(default_factory=list)
+    bodies: list[Body] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    subject: str
+    """An address, perhaps of an attribute. Empty for the account as a whole."""
+    message: str
+
+
+@dataclass
+class Decision:
+    proposals: list[Proposal] = field(default_factory=list)
+    left: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)

@@ -1,0 +1,94 @@
+"""Which files other specs depend on too, the specs that are not part of this run included."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+
+from reconciler.model.secrets import Secrets
+from reconciler.spec import nodes
+from reconciler.spec.documents import Documents
+from reconciler.spec.loader import DEFAULT_PATH
+from reconciler.spec.project import Project
+from reconciler.spec.variables import Variables
+
+
+class Sharing:
+    """Looks through `specs/`, and through each top folder that holds one of `files`."""
+
+    def __init__(self, directory: Path, files: Iterable[str], environ: Mapping[str, str]) -> None:
+        self._project = Project(directory)
+        self._documents = Documents(self._project)
+        self._variables = Variables(environ, Secrets())
+        self._files = list(files)
+
+    def other_user(self, spec: str) -> str | None:
+        """Another spec that would change with this one, as it extends it or is a link to it."""
+        return next((u for u in self._users.get(self._real(spec), ()) if u != spec), None)
+
+    def is_body_shared(self, file: str) -> bool:
+        return self._bodies[self._real(file)] > 1
+
+    @cached_property
+    def _specs(self) -> list[str]:
+        tops = {DEFAULT_PATH}
+        for path in map(Path, self._files):
+            is_below = len(path.parts) > 1 and not path.is_absolute() and path.parts[0] != ".."
+            tops.add(path.parts[0] if is_below else str(path.parent))
+        found = list(self._files)
+        for top in sorted(tops):
+            with suppress(OSError):
+                found += self._project.find_specs(Path(top))
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def _users(self) -> dict[Path, list[str]]:
+        users: dict[Path, list[str]] = {}
+        for spec in self._specs:
+            for file in self._layers(spec, set()):
+                users.setdefault(self._real(file), []).append(spec)
+        return users
+
+    def _layers(self, file: str, seen: set[str]) -> set[str]:
+        seen.add(file)
+        for document in self._read(file, "extends"):
+            named = document.values.get("extends")
+            for node in named.items if isinstance(named, nodes.Sequence) else [named]:
+                if (base := self._file(node)) and base not in seen:
+                    self._layers(base, seen)
+        return seen
+
+    @cached_property
+    def _bodies(self) -> Counter[Path]:
+        uses: Counter[Path] = Counter()
+        for spec in self._specs:
+            for document in self._read(spec, "extends", "_file"):
+                with suppress(nodes.Mistake):
+                    document = self._documents.extended(document, self._variables, [])
+                for key, node in document.values.items():
+                    uses.update(() if key.startswith("x-") else self._bodies_in(node))
+        return uses
+
+    def _bodies_in(self, node: nodes.Node) -> Iterator[Path]:
+        for key, value in node.values.items() if isinstance(node, nodes.Mapping) else ():
+            if key.endswith("_file") and (file := self._file(value)):
+                yield self._real(file)
+            elif isinstance(value, nodes.Mapping):
+                yield from self._bodies_in(value)
+
+    def _read(self, file: str, *words: str) -> list[nodes.Mapping]:
+        """A file without any of the words is not worth parsing."""
+        with suppress(nodes.Mistake):
+            if any(word in self._project.text(file) for word in words):
+                return self._documents.read(file)[0]
+        return []
+
+    def _file(self, node: nodes.Node | None) -> str | None:
+        if isinstance(node, nodes.Scalar):
+            with suppress(nodes.Mistake):
+                return self._project.referenced(node, self._variables.setting(node))
+        return None
+
+    def _real(self, file: str) -> Path:
+        return (self._project.directory / file).resolve()

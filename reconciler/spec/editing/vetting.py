@@ -1,0 +1,95 @@
+"""Whether a live value can stand in a spec, and whether it should."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import unquote
+
+from pydantic import ValidationError
+
+from reconciler.model.live import Values
+from reconciler.model.secrets import MASK, mask_url
+from reconciler.model.text import unix_lines
+from reconciler.providers.attributes import Attribute
+from reconciler.providers.kinds import Kind
+from reconciler.spec.account import Account
+
+HOLDS_SECRET = "its live value contains a credential or the value of a variable"
+NOT_VALID = "its live value is not one that a spec may have"
+HAS_TOKEN = (
+    "this address looks as if it holds a token, which is now in the spec. Before you commit it, "
+    "put a ${VARIABLE} in the token's place"
+)
+
+_URL = re.compile(r"(?i)(https?://[^\s/\"'<>]*)([^\s\"'<>]*)")
+_LONG_SEGMENT = re.compile(r"[\w=%~+-]{16,}")
+# Words keep to letters of one case for a while; random text keeps switching.
+_SWITCH = re.compile(r"(?=[a-z][A-Z]|[A-Za-z]\d|\d[A-Za-z])")
+_UNBROKEN = re.compile(r"[A-Za-z0-9]{24}")
+_FEWEST_SWITCHES = 3
+
+
+def tidy(value: Any) -> Any:
+    """Without the outer spaces and the line ends that no comparison sees."""
+    if isinstance(value, list):
+        return [tidy(item) for item in value]
+    if isinstance(value, dict):
+        return {key: tidy(label) for key, label in value.items()}
+    return unix_lines(value).strip() if isinstance(value, str) else value
+
+
+def holds_secret(account: Account, value: Any) -> bool:
+    """Short secrets match by chance, so only where a credential or a URL's value stands alone."""
+    if isinstance(value, list | dict):
+        parts = (*value, *value.values()) if isinstance(value, dict) else value
+        return any(holds_secret(account, part) for part in parts)
+    if not isinstance(value, str):
+        return False
+    credentials = account.connection.credentials() if account.connection else ()
+    return (
+        account.secrets.hide(value) != value
+        or any(
+            c in value and re.search(rf"(?<!\w){re.escape(c)}(?!\w)", value) for c in credentials
+        )
+        or ("://" in value and not set(_query_values(value)).isdisjoint(account.secrets.forms()))
+    )
+
+
+def _query_values(text: str) -> Iterator[str]:
+    return (unquote(found) for found in re.findall(r"[?&;][\w.-]+=([^&#\s\"'<>]{4,})", text))
+
+
+def invalid(kind: Kind, values: Values) -> set[str]:
+    """The attributes that reading a spec would refuse. All of them, if they clash as a whole."""
+    wrong = {n for n, value in values.items() if not _is_typable(kind, kind.attributes[n], value)}
+    given = {n: "" if v is None else v for n, v in values.items() if n not in wrong}
+    try:
+        model = kind.handler.model.model_validate(given)
+    except ValidationError as failure:
+        places = [error["loc"] for error in failure.errors()]
+        return wrong | ({str(place[0]) for place in places} if all(places) else set(values))
+    read = model.__dict__
+    changed = (name for name in given if read[name] != values[name])
+    return wrong | {n for n in changed if not kind.attributes[n].same(values[n], read[n])}
+
+
+def _is_typable(kind: Kind, attribute: Attribute, value: Any) -> bool:
+    if attribute.choices:
+        return value in attribute.choices or value in attribute.spellings
+    if value in ("", None) and attribute.name in kind.natural_key:
+        return False
+    return not (attribute.body and "\0" in str(value))
+
+
+def has_token(attribute: Attribute, value: Any) -> bool:
+    return attribute.shape == "url" and isinstance(value, str) and mask_tokens(value) != value
+
+
+def mask_tokens(text: str) -> str:
+    """Hide the user-info, the query and the random path segments of each URL."""
+
+    def segment(found: re.Match[str]) -> str:
+        is_random = len(_SWITCH.findall(found[0])) >= _FEWEST_SWITCHES or _UNBROKEN.search(found[0])
+        return MASK if is_random else found[0]
+
+    return _URL.sub(lambda url: mask_url(url[1] + _LONG_SEGMENT.sub(segment, url[2])), text)

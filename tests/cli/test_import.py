@@ -1,0 +1,356 @@
+import shutil
+from textwrap import dedent
+from xmlrpc.client import ServerProxy
+
+import pytest
+import requests
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from reconciler.model.text import canonical
+from tests.support.laposta import Laposta
+from tests.support.workspace import Workspace
+
+NAMES = ["no", "1.10", "Zażółć: #1", "日本語", "Costs ${PRICE}", "Big sale", "Big sale!", "?"]
+HTML = "<html>\r\n<body>\r\n<p>Hej ${NAME}, æøå</p>\r\n</body>\r\n</html>"
+HOOK = "https://crm.example.com/in"
+
+
+def post(work, path, body, **options):
+    reply = requests.post(work.sandbox.url + path, json=body, **options)
+    assert reply.ok, reply.text
+    return reply.json() if reply.content else None
+
+
+def add_campaign(ui, name, list_id, html=HTML):
+    sender = {"from[name]": "Shop", "from[email]": "shop@example.com", "list_ids[]": list_id}
+    made = ui.call("POST", "campaign", type="regular", name=name, subject=name, **sender)
+    ui.call("POST", f"campaign/{made['campaign']['campaign_id']}/content", html=html)
+    return made["campaign"]["campaign_id"]
+
+
+def fill_laposta(work, names):
+    ui = Laposta(work)
+    for name in names:
+        list_id = ui.add_list(name, remarks=name)
+        add_campaign(ui, name, list_id)
+    for name in names:
+        ui.add_field(list_id, name, defaultvalue=name)
+    options = {"options[]": names, "datatype_display": "radio"}
+    ui.add_field(list_id, "All of them", datatype="select_single", **options)
+    ui.call("POST", "webhook", list_id=list_id, event="modified", url=HOOK, blocked="false")
+
+
+def fill_freshmail(work, names):
+    fields = [{"name": name, "tag": f"Tag_{n}", "type": n % 2} for n, name in enumerate(names)]
+    headers = {"Authorization": f"Bearer {work.login()}"}
+    for name in names:
+        body = {"name": name, "description": name, "custom_fields": fields}
+        assert post(work, "/rest/subscribers_list/create", body, headers=headers)["hash"]
+        work.vendor("freshmail").add_template(name, HTML)
+
+
+def ubivox(work):
+    login = f"//{work.login()}:password-of-{work.login()}@"
+    return ServerProxy(work.sandbox.url.replace("//", login) + "/xmlrpc/")
+
+
+def fill_ubivox(work, names):
+    with ubivox(work) as server:
+        for n, name in enumerate(names):
+            list_id = server.mailer.create_maillist(name, "da", "Shop", "shop@example.com", [])
+            server.mailer.create_delivery(name, HTML, name, list_id)
+            server.mailer.create_delivery("Same", HTML, "", list_id)
+            server.mailer.create_data_field(f"{n:03}", name, "text", "public", False, n, "")
+        server.mailer.create_data_field("no", "All", "select_radio", "private", True, 0, "")
+        options = [{"order": n, "key": str(n), "value": name} for n, name in enumerate(names)]
+        server.mailer.update_data_field_options("no", options)
+        server.mailer.create_webhook("subscription", HOOK, 60, 3)
+
+
+def fill_peytz(work, names):
+    login = {"auth": (work.login(), "")}
+    mails = {
+        "default_template": "plain",
+        "send_confirmation_mail": False,
+        "send_welcome_mail": False,
+    }
+    for n, name in enumerate(names):
+        record = {"id": f"list-{n}", "title": name, **mails}
+        post(work, "/api/v1/mailinglists.json", {"mailinglist": record}, **login)
+        field = {"id": f"field_{n}", "label": name, "field_type": "select"}
+        field["selection_list"] = [{"key": label, "value": label} for label in names]
+        post(work, "/api/v1/subscriber_fields.json", {"subscriber_field": field}, **login)
+        work.vendor("peytz").add_template(name)
+
+
+def fill_smtpprovider(work, names):
+    login = {"auth": ("7", work.login())}
+    texts = ("from_email", "from_name", "reply_to", "sender_email", "bounce_email")
+    blank = {f"d_{key}": "" for key in (*texts, "virtual_mta", "url_domain")}
+    blank |= {"d_speed": 0, "has_format": False, "has_confirmed": True}
+    for name in names:
+        record = {**blank, "name": name, "d_from_name": name}
+        list_id = post(work, "/ga/api/mailing_lists", record, **login)["data"]["id"]
+    for name in names:
+        field = {"name": name, "field_type": "select_single_radio"}
+        field["options"] = [{"name": label} for label in names]
+        path = f"/ga/api/v2/mailing_lists/{list_id}/custom_fields"
+        assert post(work, path, {"custom_field": field}, **login)["success"]
+
+
+PROVIDERS = {
+    "laposta": (fill_laposta, {}),
+    "freshmail": (fill_freshmail, {}),
+    "ubivox": (fill_ubivox, {}),
+    "peytz": (fill_peytz, {}),
+    "smtpprovider": (fill_smtpprovider, {}),
+    "smtpprovider-v1": (fill_smtpprovider, {"api_version": 1}),
+}
+each_provider = pytest.mark.parametrize("provider", PROVIDERS)
+
+
+def imported(work, provider, names):
+    fill, connection = PROVIDERS[provider]
+    fill(work, names)
+    spec = work.spec(provider=provider.removesuffix("-v1"), **connection)
+    with work.no_writes():
+        return spec, work.run("import").expect(0)
+
+
+def findings(work):
+    found = work.run("drift", "--format", "json").json
+    assert found["errors"] == []
+    return [(finding["status"], finding["address"]) for finding in found["findings"]]
+
+
+def files(work):
+    paths = (path for path in work.path.rglob("*") if path.is_file() and path.suffix != ".lock")
+    return {str(path.relative_to(work.path)): path.read_bytes() for path in paths}
+
+
+def body(spec):
+    return spec.read_text("utf-8").split("\n", 3)[3]
+
+
+def check_round_trip(work, provider, names):
+    spec, result = imported(work, provider, names)
+    assert "live value" not in result.out
+    plan = work.plan()
+    assert (plan["changes"], plan["adoptions"], findings(work)) == ([], [], [])
+    before = files(work)
+    assert "Nothing to import" in work.run("import").expect(0).out
+    assert files(work) == before
+    work.forget_state()
+    spec.write_bytes(spec.read_bytes() + b"policy: {prune: true}\n")
+    plan = work.plan()
+    assert plan["changes"] == []
+    assert sum(found["address"].count(".") == 1 for found in plan["adoptions"]) >= len(names)
+    return spec
+
+
+@each_provider
+def test_an_account_imports_to_an_empty_plan(work, provider):
+    assert " id: " not in body(check_round_trip(work, provider, NAMES)).replace("{", " ")
+
+
+ODD = st.text(" :#-,[{}&*!|>'\"%@?\\$ay1é🎉", min_size=1, max_size=7)
+ANY = st.text(st.characters(exclude_categories=("C",)), min_size=1, max_size=7)
+
+
+@each_provider
+@settings(max_examples=6)
+@given(
+    names=st.lists(
+        (st.sampled_from(NAMES) | ODD | ANY).filter(canonical),
+        min_size=2,
+        max_size=4,
+        unique_by=lambda name: canonical(name).casefold(),
+    )
+)
+def test_any_names_make_the_round_trip(tmp_path_factory, sandbox, provider, names):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("round-trip"))
+        check_round_trip(Workspace(folder, sandbox, patch), provider, names)
+
+
+def test_the_spec_is_as_a_person_would_write_it_and_rebuilds_the_account(work, ui):
+    news = ui.add_list("Weekly news", remarks="Offers")
+    ui.add_field(news, "Town", required=1)
+    options = {"options[]": ["S", "M", "42"], "datatype_display": "select"}
+    ui.add_field(news, "Size", datatype="select_single", in_form=0, **options)
+    ui.call("POST", "webhook", list_id=news, event="modified", url=HOOK, blocked="false")
+    ui.add_list("no")
+    add_campaign(ui, "Welcome", news)
+    spec = work.spec()
+    work.run("import").expect(0)
+    assert body(spec) == dedent("""
+        lists:
+          "no":
+            name: "no"
+
+          weekly-news:
+            name: Weekly news
+            description: Offers
+            fields:
+              town: {name: Town, type: text, required: true}
+              size: {name: Size, type: select, options: [S, M, "42"], in_form: false}
+            webhooks:
+              updated-crm-example-com: {event: updated, url: "https://crm.example.com/in"}
+
+        templates:
+          welcome:
+            name: Welcome
+            subject: Welcome
+            from_name: Shop
+            from_email: shop@example.com
+            lists: [weekly-news]
+            html_file: templates/shop/welcome.html
+    """)
+    work.spec(body(spec), account="copy")
+    work.converge("--account", "copy")
+    assert work.vendor(account="copy").snapshot()["lists"] == ui.account.snapshot()["lists"]
+
+
+def test_an_id_is_written_where_names_collide(work, ui):
+    spec = work.spec("lists:\n  mine: {name: News}\n")
+    work.converge()
+    twin = ui.add_list("News")
+    work.run("import").expect(0)
+    assert (body(spec).count("id:"), twin in body(spec)) == (1, True)
+    work.forget_state()
+    assert work.actions() == []
+
+
+def test_only_what_is_missing_is_added_and_unapplied_edits_stay(work, ui):
+    text = """\
+        policy: {ignore: ["lists.test-*"]}
+        lists:
+            # Ours
+            news:
+                name: News   # weekly
+                fields:
+                    city: {name: City}
+            old: {name: Old}
+    """
+    work.spec(text)
+    work.converge()
+    ui.add_field(ui.id("News"), "Age", datatype="numeric")
+    ui.add_list("Test run")
+    ui.account.mark_sent(add_campaign(ui, "Sent", ui.add_list("Old!")))
+    text = dedent(text).replace("News ", "Newer ").replace("    old: {name: Old}\n", "")
+    spec = work.spec(text)
+    assert "lists.old: it has just left the spec" in work.run("import").expect(0).out
+    added = "            age: {name: Age, type: number}\n    old-2:\n        name: Old!\n"
+    assert body(spec) == text + added
+    assert findings(work) == [("pending", "lists.news"), ("pending", "lists.old")]
+    ui.call("POST", f"list/{ui.id('Old!')}", name="Renamed")
+    assert ("changed", "lists.old-2") in findings(work)
+
+
+def test_without_state_a_difference_stays_a_change(work, ui):
+    ui.add_list("News", remarks="Live")
+    ui.add_list("Other")
+    work.spec("lists: {news: {name: News, description: Typed}}")
+    assert "no state was saved" in work.run("import").expect(0).err
+    assert findings(work) == [("changed", "lists.news")]
+
+
+def test_additions_to_inherited_collections_go_into_the_spec_itself(work, ui):
+    base = work.write("specs/_base.yaml", "lists: {news: {name: News, fields: {a: {name: A}}}}")
+    spec = work.spec("extends: _base.yaml\n")
+    work.converge()
+    before = base.read_bytes()
+    ui.add_field(ui.id("News"), "A!")
+    work.run("import").expect(0)
+    assert body(spec).endswith("lists:\n  news:\n    fields:\n      a-2: {name: A!, type: text}\n")
+    assert (base.read_bytes(), findings(work)) == (before, [])
+
+
+def test_nothing_is_added_to_what_other_lists_share(work, ui):
+    work.spec("""
+        lists:
+          a: {name: A, fields: &common {city: {name: City}}}
+          b: {name: B, fields: *common}
+    """)
+    work.converge()
+    for name in "AB":
+        ui.add_field(ui.id(name), f"Only {name}")
+    assert "lists.a.fields.only-a: it is shared" in work.run("import").expect(0).out
+    assert (findings(work), work.actions()) == ([("unmanaged", "lists.a.fields.only-a")], [])
+
+
+def test_several_accounts_in_one_file_and_one_that_fails(work):
+    texts = []
+    for account in ("a", "b", "c"):
+        ui = Laposta(work, account)
+        add_campaign(ui, "Welcome", ui.add_list(f"List {account}"))
+        spec = work.spec(f"account: {account}\n", account=account)
+        texts.append(spec.read_text())
+        spec.unlink()
+    work.write("specs/all.yaml", "---\n".join(texts))
+    work.monkeypatch.setenv("B_API_KEY", "invalid")
+    assert "4 resources added" in work.run("import").expect(1).out
+    plan = work.plan("--account", "[ac]")
+    assert (plan["changes"], plan["adoptions"]) == ([], [])
+    assert "list-b" not in (work.path / "specs/all.yaml").read_text()
+
+
+def test_an_existing_file_is_never_overwritten(work, ui):
+    add_campaign(ui, "Welcome", ui.add_list("News"))
+    mine = work.write("specs/templates/shop/welcome.html", "mine")
+    spec = work.spec()
+    work.run("import").expect(0)
+    assert (mine.read_text(), "welcome-2.html" in body(spec), work.actions()) == ("mine", True, [])
+
+
+def test_nothing_is_written_outside_the_project(work, ui, tmp_path_factory):
+    add_campaign(ui, "Welcome", ui.add_list("News"))
+    spec, outside = work.spec(), tmp_path_factory.mktemp("outside")
+    (work.path / "specs/templates").symlink_to(outside)
+    assert "outside the project" in work.run("import").expect(1).err
+    assert (list(outside.iterdir()), body(spec)) == ([], "")
+
+
+def test_secrets_are_neither_written_nor_shown(work, ui):
+    token = "x9Kq2LmPz7Rt4Vw8"
+    news = ui.add_list("News", remarks=f"The key is {work.login()}")
+    ui.add_list(f"List of {work.login()}")
+    add_campaign(ui, "Leak", news, html=f"<p>{work.login()}</p>")
+    for url in (f"{HOOK}/{token}", f"{HOOK}?t={token}", f"{HOOK}?k={work.login()}"):
+        ui.call("POST", "webhook", list_id=news, event="modified", url=url, blocked="false")
+    work.spec("policy: {prune: true}\n# api_key: an-older-key\n", api_key=work.login())
+    before = files(work)
+    rehearsed = work.run("import", "--dry-run").expect(0)
+    assert ("+     name: News" in rehearsed.out, files(work)) == (True, before)
+    result = work.run("import").expect(0)
+    assert result.err.count("${VARIABLE}") == 2
+    assert "lists.news.description: its live value contains a credential" in result.out
+    for secret in (token, work.login(), "an-older-key"):
+        assert secret not in rehearsed.text + result.text
+    assert b"".join(files(work).values()).count(work.login().encode()) == 1
+    assert work.actions() == []
+
+
+def test_what_is_left_out_is_listed(work, ui):
+    ui.account.add_drag_and_drop_campaign("Drawn", [news := ui.add_list("News")])
+    ui.account.data["lists"][news]["subscribe_notification_email"] = "a@x.example, b@x.example"
+    work.spec()
+    with ubivox(work) as server:
+        server.mailer.create_maillist("News", "da", "Shop", "shop@example.com", [])
+    shutil.move(work.spec(), "specs/first.yaml")
+    work.spec(provider="ubivox")
+    out = work.run("import").expect(0).out
+    assert "templates.drawn.html: the API does not reveal it" in out
+    assert "lists.news.subscribe_notification_email: its live value is not one" in out
+    assert "lists.*: Ubivox does not reveal language, from_name" in out
+    assert work.actions() == []
+
+
+def test_a_rehearsal_says_that_it_wrote_to_real_files(work):
+    work.spec("lists: {news: {name: News}}")
+    work.apply("--sandbox")
+    shutil.rmtree(next((work.path / ".reconciler/sandbox").rglob("shop.json")).parent)
+    spec = work.spec()
+    assert "now in your real spec files" in work.run("import", "--sandbox").expect(0).out
+    assert "name: News" in body(spec)
