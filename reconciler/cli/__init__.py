@@ -16,6 +16,7 @@ _COMMANDS = {
     "pull": "Write drifted live values into the specs.",
     "state": "Show or repair what is remembered between runs.",
     "providers": "Show what each provider can do.",
+    "schema": "Print the specs' JSON Schema, for editors.",
     "sandbox": "Serve the emulated vendor APIs on this machine.",
 }
 

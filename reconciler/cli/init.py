@@ -2,6 +2,10 @@ from pathlib import Path
 
 import click
 
+from reconciler.cli.schema import schema_text
+
+_SCHEMA_FILE = "reconciler.schema.json"
+
 
 @click.command("init")
 @click.option("--provider", required=True, metavar="NAME", help="See `reconciler providers`.")
@@ -22,8 +26,10 @@ def command(provider: str, account: str | None) -> None:
     for existing in (path, path.with_suffix(".yml")):
         if existing.exists():
             raise ReconcilerError(f"{existing} exists already. Pass --account for another name.")
-    write_file(path, driver.starter.encode())
-    say(f"Wrote {path.as_posix()}. Edit it, then:")
+    schema = path.with_name(_SCHEMA_FILE)
+    write_file(schema, f"{schema_text()}\n".encode())
+    write_file(path, f"# yaml-language-server: $schema=./{_SCHEMA_FILE}\n{driver.starter}".encode())
+    say(f"Wrote {path.as_posix()}, and {schema.as_posix()} for your editor. Edit the spec, then:")
     if driver.sandbox is not None:
         say("  reconciler apply --sandbox   to rehearse, with no credentials")
     say("  reconciler plan              to compare it with the real account")

@@ -12,19 +12,11 @@ def command(name: str | None, form: str) -> int:
     With PROVIDER, also show each of its attributes.
     """
     from reconciler.cli.output import say, show_problems
-    from reconciler.model.errors import Problem, ReconcilerError
-    from reconciler.providers.registry import load_driver, provider_names
+    from reconciler.providers.registry import load_drivers
     from reconciler.report import capabilities
     from reconciler.report.json import dumps, problems_json
 
-    drivers, errors = {}, []
-    for provider in [name.lower()] if name else provider_names():
-        try:
-            drivers[provider] = load_driver(provider)
-        except ReconcilerError as failure:
-            if name:
-                raise
-            errors.append(Problem(message=str(failure)))
+    drivers, errors = load_drivers(name)
     if form == "json":
         say(dumps(capabilities.capabilities_json(drivers) | {"errors": problems_json(errors)}))
     elif form == "markdown":

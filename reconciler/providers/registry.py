@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 
-from reconciler.model.errors import ReconcilerError, did_you_mean
+from reconciler.model.errors import Problem, ReconcilerError, did_you_mean
 from reconciler.providers.driver import Driver
 from reconciler.providers.kinds import kinds_of
 
@@ -44,6 +44,19 @@ def load_driver(name: str) -> Driver:
             f"{failure}. Upgrade or uninstall the package that provides it."
         ) from None
     return driver
+
+
+def load_drivers(only: str | None = None) -> tuple[dict[str, Driver], list[Problem]]:
+    """The one named, or else all that work and a problem for each that does not."""
+    if only:
+        return {only.lower(): load_driver(only.lower())}, []
+    drivers, broken = {}, []
+    for name in provider_names():
+        try:
+            drivers[name] = load_driver(name)
+        except ReconcilerError as failure:
+            broken.append(Problem(message=str(failure)))
+    return drivers, broken
 
 
 def editions_of(driver: Driver) -> list[Driver]:

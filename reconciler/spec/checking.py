@@ -12,9 +12,19 @@ from reconciler.model.errors import did_you_mean
 from reconciler.model.secrets import Secrets
 from reconciler.model.text import listed
 from reconciler.spec.account import Mode
-from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank, is_null
+from reconciler.spec.nodes import (
+    MOST_MISTAKES,
+    Mapping,
+    Mistake,
+    Node,
+    Scalar,
+    Sequence,
+    TooManyMistakes,
+    is_blank,
+    is_null,
+)
 from reconciler.spec.project import Project
-from reconciler.spec.variables import Variables
+from reconciler.spec.variables import Unset, Variables
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -52,7 +62,15 @@ class Checker:
     cautions: list[Mistake] = field(default_factory=list)
 
     def fail(self, node: Node, message: str) -> None:
-        self.mistakes.append(Mistake(node.source, message))
+        self.note(Mistake(node.source, message))
+
+    def note(self, mistake: Mistake) -> None:
+        """Offline, a variable that is not set is no mistake."""
+        if self.mode is Mode.OFFLINE and isinstance(mistake, Unset):
+            return
+        if len(self.mistakes) >= MOST_MISTAKES:
+            raise TooManyMistakes
+        self.mistakes.append(mistake)
 
     def warn(self, node: Node, message: str) -> None:
         self.cautions.append(Mistake(node.source, message))
@@ -81,6 +99,8 @@ class Checker:
         known = list(known)
         if re.match(r"[\w-]+:\S", key.text):
             hint = " Put a space after the ':'."
+        elif key.text != key.text.lstrip() and key.plain:
+            hint = " It is indented with no-break spaces, as in pasted text. Type spaces."
         hint = hint or did_you_mean(key.text, known) or f" It can have {listed(known)}."
         # A missing space can make a credential part of a key.
         shown = re.sub(r"(?s)([:=]).+", r"\1...", key.text)

@@ -1,12 +1,18 @@
 """A spec file's documents, each merged on top of the files it extends."""
 
-from ruamel.yaml.error import YAMLError
-
 from reconciler.model.errors import Source
-from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank, is_null
-from reconciler.spec.parsing import parse
+from reconciler.spec.nodes import (
+    MOST_MISTAKES,
+    Mapping,
+    Mistake,
+    Node,
+    Scalar,
+    Sequence,
+    is_blank,
+    is_null,
+)
 from reconciler.spec.project import Project
-from reconciler.spec.syntax import explain_syntax
+from reconciler.spec.syntax import parse_forgivingly
 from reconciler.spec.variables import Variables
 
 LONGEST_CHAIN = 20
@@ -29,19 +35,16 @@ class Documents:
 
     def _parse(self, file: str) -> tuple[list[Mapping], list[Mistake]]:
         try:
-            text = self._project.text(file)
-            found, mistakes = parse(text, file)
+            found, mistakes = parse_forgivingly(self._project.text(file), file)
         except Mistake as mistake:
             return [], [mistake]
-        except YAMLError as failure:
-            return [], explain_syntax(failure, text, file)
         found = [node for node in found if not is_blank(node)]
-        if not found:
+        if not found and not mistakes:
             message = "the file is empty. A spec starts with 'version: 1' and a 'provider:'."
             mistakes.append(Mistake(Source(file), message))
         message = "a spec is made of 'key: value' lines, starting with 'version: 1'."
         mistakes += [Mistake(node.source, message) for node in found if type(node) is not Mapping]
-        return [node for node in found if type(node) is Mapping], mistakes
+        return [node for node in found if type(node) is Mapping], mistakes[:MOST_MISTAKES]
 
     def extended(self, document: Mapping, variables: Variables, mistakes: list[Mistake]) -> Mapping:
         """Raises Mistake if a layer is unusable: half a spec would plan to delete the rest."""
@@ -96,7 +99,9 @@ def _references(document: Mapping) -> list[Scalar]:
 def _merge(base: Mapping, over: Mapping) -> Mapping:
     keys, values = {**base.keys, **over.keys}, dict(base.values)
     for name, value in over.values.items():
-        twin = name.removesuffix(_FILE_SUFFIX) if _FILE_SUFFIX in name else name + _FILE_SUFFIX
+        twin = (
+            name.removesuffix(_FILE_SUFFIX) if name.endswith(_FILE_SUFFIX) else name + _FILE_SUFFIX
+        )
         if twin not in over.values and type(values.get(twin)) is Scalar and not is_null(value):
             del values[twin]
         values[name] = _merged_value(values.get(name), value)

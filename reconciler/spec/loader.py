@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from collections.abc import Mapping as Environment
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -13,7 +14,7 @@ from reconciler.spec.checking import Checker
 from reconciler.spec.documents import Documents
 from reconciler.spec.excerpts import Excerpts
 from reconciler.spec.header import account_name, read_account
-from reconciler.spec.nodes import Mapping, Mistake
+from reconciler.spec.nodes import MOST_MISTAKES, Mapping, Mistake, Slip, TooManyMistakes
 from reconciler.spec.project import Project
 from reconciler.spec.selection import Selection
 from reconciler.spec.variables import Unset, Variables
@@ -57,10 +58,8 @@ def load_specs(
         if account and not check.mistakes:
             accounts.append(account)
         for found, problems in ((check.mistakes, errors), (check.cautions, warnings)):
-            distinct = {(mistake.where, mistake.message): mistake for mistake in found}
             problems += (
-                excerpts.problem(distinct[place], candidate.name, check.secrets)
-                for place in sorted(distinct)
+                excerpts.problem(m, candidate.name, check.secrets) for m in _worth_saying(found)
             )
     return Specs(
         accounts=tuple(accounts),
@@ -100,7 +99,9 @@ def _candidates(
     for document in (*found,) or (None,):
         secrets = Secrets()
         check = Checker(project, mode, Variables(environ, secrets), secrets, list(mistakes))
-        name = account_name(document, check) if document else PurePath(file).stem
+        name = PurePath(file).stem
+        with suppress(TooManyMistakes):
+            name = account_name(document, check) if document else name
         yield _Candidate(name, document, check)
 
 
@@ -114,11 +115,12 @@ def _refuse_twins(candidates: list[_Candidate]) -> None:
     for named in by_name.values():
         for index, (document, candidate) in enumerate(named if len(named) > 1 else []):
             other = named[0 if index else 1][0]
-            candidate.check.fail(
-                document.values.get("account", document),
-                f"the account '{candidate.name}' is declared twice, here and at "
-                f"{other.values.get('account', other).source}. Give each its own 'account:'.",
+            here, there = (each.values.get("account", each).source for each in (document, other))
+            message = (
+                f"the account '{candidate.name}' is declared twice, here and at {there}. "
+                "Give each its own 'account:'."
             )
+            candidate.check.mistakes.append(Mistake(here, message))
 
 
 def _unmatched(selection: Selection, names: list[str]) -> Iterator[Problem]:
@@ -140,4 +142,20 @@ def _read(candidate: _Candidate, documents: Documents) -> Account | None:
         else:
             check.mistakes.append(mistake)
         return None
-    return read_account(candidate.name, candidate.document, merged, check)
+    try:
+        return read_account(candidate.name, candidate.document, merged, check)
+    except TooManyMistakes:
+        message = f"checking stopped after {MOST_MISTAKES} mistakes; there are more."
+        check.mistakes.append(Mistake(candidate.document.source, message))
+        return None
+
+
+def _worth_saying(found: list[Mistake]) -> list[Mistake]:
+    """In order of place, each once, and none that only follows from a slip on its line."""
+    slipped = {(slip.where.file, slip.where.line) for slip in found if isinstance(slip, Slip)}
+    distinct = {
+        (mistake.where, mistake.message): mistake
+        for mistake in found
+        if isinstance(mistake, Slip) or (mistake.where.file, mistake.where.line) not in slipped
+    }
+    return [distinct[place] for place in sorted(distinct)]

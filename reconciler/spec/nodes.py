@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from reconciler.model.errors import Source
 
+MOST_MISTAKES = 500
+
 _NULLS = frozenset(("null", "Null", "NULL", "~"))
 
 
@@ -54,3 +56,11 @@ class Mistake(Exception):
         super().__init__(message)
         self.where = where
         self.message = message
+
+
+class Slip(Mistake):
+    """A mistake that leaves the rest of its line in doubt, so nothing more is said about that."""
+
+
+class TooManyMistakes(Exception):
+    """Past MOST_MISTAKES, more would help nobody and could take very long to list."""

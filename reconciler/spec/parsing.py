@@ -1,12 +1,9 @@
 """From YAML text to nodes. Only the parser's events are used, so no tag can build an object."""
 
 import re
-from collections.abc import Callable, Iterator
 from typing import Any
 from unicodedata import normalize
 
-from _ruamel_yaml import CParser
-from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.events import (
     AliasEvent,
@@ -20,27 +17,35 @@ from ruamel.yaml.events import (
 )
 
 from reconciler.model.errors import Source, did_you_mean
-from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence
+from reconciler.spec.events import Events, event_sources
+from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, Slip
 
 DEEPEST_NESTING = 40
-MOST_ALIASED_VALUES = 3_000_000
+MOST_VALUES = 2_000_000
+UNQUOTED_TAG = 'a value with a {{tag}} like this must be in quotes: "{{name}}".'
 
 _HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map|merge)")
-
-Events = Callable[[], Any]
 
 
 def parse(text: str, file: str) -> tuple[list[Node], list[Mistake]]:
     """The documents, and the mistakes that did not stop the parser. YAMLError is one that did."""
-    try:
-        return _Builder(file, CParser(text).get_event).documents()
-    except YAMLError:
-        # The C parser is far faster, but it rejects valid YAML such as a URL inside `{...}`.
-        return _Builder(file, pure_events(text).__next__).documents()
+    # Every value follows one of these, so counting them bounds the memory before any is spent.
+    if sum(map(text.count, ",\n[{")) > MOST_VALUES:
+        limit = f"the limit of {MOST_VALUES:,} lines and values"
+        raise Mistake(Source(file), f"the file has more than {limit}.")
+    refusals = []
+    for events in event_sources(text):
+        try:
+            return _Builder(file, events).documents()
+        except YAMLError as failure:
+            refusals.append(failure)
+    # Each parser has valid YAML that it trips over. The one that got furthest found the mistake.
+    raise max(reversed(refusals), key=_line_of)
 
 
-def pure_events(text: str) -> Iterator[Any]:
-    yield from YAML(typ="safe", pure=True).parse(text)
+def _line_of(failure: YAMLError) -> int:
+    mark = getattr(failure, "problem_mark", None)
+    return mark.line if mark else MOST_VALUES
 
 
 class _Builder:
@@ -89,7 +94,7 @@ class _Builder:
         while type(event := self._next()) is not MappingEndEvent:
             key, value = self._node(event, depth), self._node(self._next(), depth)
             if not isinstance(key, Scalar):
-                self._mistakes.append(Mistake(mapping.source, _odd_key(event)))
+                self._mistakes.append(Slip(mapping.source, _odd_key(event)))
                 continue
             name = key.text if key.text.isascii() else normalize("NFC", key.text)
             if name == "<<" and key.plain:
@@ -126,8 +131,8 @@ class _Builder:
         self._aliased += size
         if depth + height > DEEPEST_NESTING:
             raise _too_deep(where)
-        if self._aliased > MOST_ALIASED_VALUES:
-            limit = f"the limit of {MOST_ALIASED_VALUES:,} values"
+        if self._aliased > MOST_VALUES:
+            limit = f"the limit of {MOST_VALUES:,} values"
             raise Mistake(where, f"the '*' references in this file expand past {limit}.")
         return node
 
@@ -145,7 +150,7 @@ class _Builder:
     def _tagged(self, node: Node, tag: str) -> None:
         if not _HARMLESS_TAG.fullmatch(tag):
             message = "a value that starts with '!' must be in quotes; specs have no tags."
-            self._mistakes.append(Mistake(node.source, message))
+            self._mistakes.append(Slip(node.source, message))
         elif isinstance(node, Scalar) and tag.endswith(":str"):
             node.plain = False
 
@@ -160,5 +165,9 @@ def _too_deep(where: Source) -> Mistake:
 
 def _odd_key(event: Any) -> str:
     if type(event) is MappingStartEvent:
-        return "a value that starts with '{{' must be in quotes, such as \"{{name}}\"."
+        return UNQUOTED_TAG
     return "a key must be a word, not a list."
+
+
+# For edits, which need to know exactly where each value ends.
+from reconciler.spec.events import pure_events as pure_events  # noqa: E402

@@ -1,6 +1,7 @@
 """The files of one run: finding them, reading each once, and staying inside the project."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,7 @@ from reconciler.spec.nodes import Mistake, Scalar
 
 LARGEST_FILE = 32 * 2**20
 
+_NUMBER_SIGN = re.compile(r" #\d")
 _SUFFIXES = (".yaml", ".yml")
 
 
@@ -19,6 +21,7 @@ class Project:
     def __init__(self, directory: Path) -> None:
         self.directory = directory
         self._texts: dict[str, str] = {}
+        self._cut_lines: dict[str, dict[int, str]] = {}
 
     @cached_property
     def root(self) -> Path:
@@ -38,7 +41,12 @@ class Project:
             if not full.exists():
                 raise FileNotFoundError(path)
             return [self.name(path)]
-        return [self.name(found) for found in self._walk(full, frozenset())]
+        specs = list(self._walk(full, frozenset()))
+        for spec in specs:
+            # A link in a pull request must not get a file of the runner quoted in an error.
+            if not any(spec.resolve().is_relative_to(top) for top in (self.root, full.resolve())):
+                raise PermissionError(0, "it is a link to outside the project", self.name(spec))
+        return list(map(self.name, specs))
 
     def _walk(self, folder: Path, above: frozenset[Path]) -> Iterator[Path]:
         if (real := folder.resolve()) in above:
@@ -88,8 +96,17 @@ class Project:
     def text(self, file: str) -> str:
         """The file's text with Unix line ends, so that every checkout gives the same plan."""
         if file not in self._texts:
-            self._texts[file] = unix_lines(self.decoded(file).text)
+            self._texts[file] = unix_lines(self.decoded(file).text).lstrip("\ufeff")
         return self._texts[file]
+
+    def is_cut_by_number_sign(self, node: Scalar) -> bool:
+        """As in `name: Sale #1`, where the writer hardly meant a comment."""
+        if node.file not in self._cut_lines:
+            text = self.text(node.file)
+            lines = text.split("\n") if _NUMBER_SIGN.search(text) else []
+            self._cut_lines[node.file] = dict(enumerate(lines, start=1))
+        line = self._cut_lines[node.file].get(node.line)
+        return bool(line and _NUMBER_SIGN.match(line, node.column - 1 + len(node.text)))
 
 
 def _names_in(folder: Path) -> Iterable[str]:

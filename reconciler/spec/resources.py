@@ -9,11 +9,10 @@ from reconciler.model.live import Values
 from reconciler.model.text import listed
 from reconciler.providers.driver import Driver
 from reconciler.providers.kinds import Kind, kinds_of
-from reconciler.spec.account import Collection, Mode, Resource
+from reconciler.spec.account import Collection, Resource
 from reconciler.spec.checking import Checker, entries
-from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence
+from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank
 from reconciler.spec.values import holds_variable, read_body_file, read_value
-from reconciler.spec.variables import Unset
 
 SHARED_COLLECTIONS = ("lists", "fields", "webhooks", "templates")
 
@@ -95,8 +94,7 @@ class ResourceReader:
             try:
                 self._entry(resource, name, node, typed, given)
             except Mistake as mistake:
-                if self._check.mode is not Mode.OFFLINE or not isinstance(mistake, Unset):
-                    self._check.mistakes.append(mistake)
+                self._check.note(mistake)
         for name, attribute in kind.attributes.items():
             if attribute.from_key and name not in given and "id" not in given:
                 typed[name] = key_of(address)
@@ -142,6 +140,13 @@ class ResourceReader:
         hint = f" Did you mean '{shared[0]}'?" if shared else did_you_mean(name, known)
         # The misspelt key is the mistake; its absence under the right name is not a second one.
         given.update(re.findall(r"'(\w+)'", hint))
+        others = resource.node.keys.values()
+        if (
+            not hint
+            and is_blank(resource.node.values[name])
+            and any(other.line == key.line and other is not key for other in others)
+        ):
+            hint = " If it is part of the value before the comma, put that value in quotes."
         where = f"a {self._driver.title} {kind.noun}"
         self._check.unknown(key, where, known, hint or self.home_of(name))
 

@@ -87,7 +87,7 @@ def _connection_value(name: str, node: Node, annotation: Any, check: Checker) ->
         return check.variables.secret(scalar)
     except Mistake as mistake:
         if check.mode is Mode.LIVE or not isinstance(mistake, Unset):
-            check.mistakes.append(mistake)
+            check.note(mistake)
         return None
 
 
@@ -127,6 +127,5 @@ def setting(node: Node, name: str, check: Checker) -> str | None:
     try:
         return check.variables.setting(scalar).strip() if scalar else None
     except Mistake as mistake:
-        if check.mode is not Mode.OFFLINE or not isinstance(mistake, Unset):
-            check.mistakes.append(mistake)
+        check.note(mistake)
         return None

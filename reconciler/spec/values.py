@@ -9,6 +9,7 @@ from reconciler.providers.attributes import Attribute
 from reconciler.spec.account import Mode
 from reconciler.spec.checking import Checker, entries
 from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank
+from reconciler.spec.syntax import conflict_in
 from reconciler.spec.variables import Unset, has_variable
 
 _STAND_INS = {
@@ -44,6 +45,8 @@ def read_value(attribute: Attribute, node: Node, check: Checker) -> Any:
                 "leave it alone. A value that starts with '#' needs quotes.",
             )
         text = _text(attribute, node, check)
+        if node.plain and check.project.is_cut_by_number_sign(node):
+            check.warn(node, "' #' starts a comment. If it is part of the value, use quotes.")
         return [text] if attribute.refers_to and attribute.shape == "list" else text
     if isinstance(node, Sequence):
         if attribute.shape not in ("list", "options"):
@@ -111,4 +114,7 @@ def _choice(attribute: Attribute, node: Scalar, text: str) -> str:
 def read_body_file(node: Node, name: str, check: Checker) -> str:
     if not isinstance(node, Scalar) or is_blank(node):
         raise Mistake(node.source, f"'{name}' takes the path of one file.")
-    return check.project.text(check.project.referenced(node, check.variables.setting(node)))
+    file = check.project.referenced(node, check.variables.setting(node))
+    if conflict := conflict_in(text := check.project.text(file), file):
+        raise conflict
+    return text
