@@ -11,7 +11,7 @@ from reconciler.model.text import canonical, printable
 Pieces = list[tuple[str, bool]]
 """Runs of text, each with whether the other side lacks it."""
 
-_WORD = re.compile(r"\w+|\s+|.", re.DOTALL)
+_WORD = re.compile(r"</?\w+|\w+|\s+|.", re.DOTALL)
 _CONTEXT_LINES = 2
 # A minified template is one long line, so within a line, too, only some context is kept.
 _CONTEXT_CHARACTERS = 120

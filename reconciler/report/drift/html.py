@@ -16,13 +16,14 @@ from reconciler.report.drift import columns, wording
 from reconciler.report.wording import REHEARSAL
 
 _LABELS = {
-    "changed": ("Changed", "Someone edited it directly in the email service."),
+    "changed": ("Changed", "It was edited directly in the email service."),
     "missing": ("Missing", "It should be in the account, and is not there."),
     "unmanaged": ("Not tracked", "It is in the account, but not in the agreed setup."),
     "pending": ("Not applied yet", "A planned change has yet to reach the account."),
     "unverifiable": ("Cannot be checked", "The email service does not let us read it."),
 }
-_SETTINGS = {"url": "URL", "html": "HTML content", "text": "Plain-text content"}
+_SETTINGS = {"html": "HTML content", "text": "Plain-text content"}
+_ACRONYMS = {"css", "ga", "html", "id", "mta", "url"}
 _MOST_QUIET_ACCOUNTS_TABLED = 8
 
 
@@ -74,6 +75,7 @@ def drift_html(drift: Drift) -> str:
         has_diff=wording.has_diff,
         diff_rows=columns.rows,
         compared=_compared,
+        meaning=_meaning,
         sides_of=_sides,
     )
 
@@ -103,45 +105,53 @@ def _problem_text(problem: Problem) -> str:
 
 
 def _setting(name: str) -> str:
-    return _SETTINGS.get(name, name.replace("_", " ").capitalize())
+    words = " ".join(word.upper() if word in _ACRONYMS else word for word in name.split("_"))
+    return _SETTINGS.get(name, words[:1].upper() + words[1:])
 
 
 def _compared(finding: Finding) -> dict[str, Disagreement]:
     """Without a lone name on one side only, which the finding's title has said already."""
-    return {
-        name: sides
-        for name, sides in finding.attributes.items()
-        if not (finding.trail and {finding.trail[-1][1], None} == _as_texts(sides))
-        or sides.unreadable
-        or finding.status == "changed"
-    }
+    title = finding.trail[-1][1] if finding.trail else None
+    if len(finding.attributes) == 1 and finding.status != "changed":
+        (sides,) = finding.attributes.values()
+        if (sides.expected, sides.live) in ((title, None), (None, title)) and not sides.unreadable:
+            return {}
+    return dict(finding.attributes)
 
 
-def _as_texts(sides: Disagreement) -> set[str | None]:
-    return {None if value is None else str(value) for value in (sides.expected, sides.live)}
+def _meaning(finding: Finding) -> str:
+    """What a finding says in place of a table."""
+    if finding.status != "pending":
+        return _LABELS[finding.status][1]
+    if any(sides.live is not None for sides in finding.attributes.values()):
+        return "It was taken out of the agreed setup, and is still in the account."
+    return "It was added to the agreed setup, and is not in the account yet."
 
 
 def _sides(finding: Finding, sides: Disagreement) -> tuple[_Side, _Side]:
+    expected, live = (_side(value, sides.body) for value in (sides.expected, sides.live))
     if sides.unreadable:
-        expected = wording.side_texts(sides)[0] if sides.body else _plain(sides.expected)
-        return _side(sides.expected, [(expected, False)]), _Side([], "cannot be read")
+        return expected, _Side([], "cannot be read")
     if wording.differs_in_secret(sides):
-        same = _side(sides.live, [(_plain(sides.live), False)])
-        return same, _Side(same.pieces, "the hidden part is different")
-    old, new = columns.marked(_plain(sides.expected), _plain(sides.live))
+        return expected, _Side(live.pieces, "differs in a hidden part")
     if finding.status == "missing":
-        return _side(sides.expected, [(text, False) for text, _ in old]), _Side([], "not there")
+        return expected, _Side([], "not there")
     if finding.status == "unmanaged":
-        return _Side([], "not listed"), _side(sides.live, [(text, False) for text, _ in new])
-    return _side(sides.expected, old), _side(sides.live, new)
+        return _Side([], "not listed"), live
+    if expected.remark or live.remark:
+        return expected, live
+    old, new = columns.marked(_plain(sides.expected), _plain(sides.live))
+    return _Side(old), _Side(new)
 
 
-def _side(value: Any, pieces: columns.Pieces) -> _Side:
+def _side(value: Any, is_body: bool) -> _Side:
     if value == MASK:
         return _Side([], "hidden, as it is a secret")
-    if not _plain(value):
-        return _Side([], "not set" if value is None else "empty")
-    return _Side(pieces)
+    if is_body and wording.is_long(value):
+        return _Side([], wording.extent(value))
+    if text := _plain(value):
+        return _Side([(text, False)])
+    return _Side([], "not set" if value is None else "empty")
 
 
 def _plain(value: Any) -> str:

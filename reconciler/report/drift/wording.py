@@ -15,6 +15,7 @@ MEANINGS: dict[DriftStatus, str] = {
     "pending": "The spec was edited and is not applied yet.",
     "unverifiable": "The vendor does not return this attribute.",
 }
+_LONGEST_BODY_QUOTED = 70
 
 
 def drift_summary(drift: Drift) -> str:
@@ -74,9 +75,17 @@ def side_texts(sides: Disagreement) -> tuple[str, str]:
 
 
 def _one_line(value: Any, is_body: bool) -> str:
-    if is_body and value and value != MASK:
-        return f"({counted(len(canonical(value).splitlines()), 'line')})"
+    if is_body and is_long(value):
+        return f"({extent(value)})"
     return value_text(value)
+
+
+def is_long(body: str | None) -> bool:
+    return len(body or "") > _LONGEST_BODY_QUOTED
+
+
+def extent(body: str) -> str:
+    return f"a text of {counted(len(canonical(body).splitlines()), 'line')}"
 
 
 def comparison(sides: Disagreement) -> str:
