@@ -1,5 +1,5 @@
-"""One self-contained page for people who never open a spec. It has no script, so it also works
-in a mail client's preview, and its policy can forbid every script."""
+"""One self-contained page for people who never open a spec. It filters with CSS alone, so its
+policy can forbid every script."""
 
 from base64 import b64encode
 from dataclasses import dataclass
