@@ -12,18 +12,20 @@ from ruamel.yaml.error import YAMLError
 from reconciler.model.address import collection_of, key_of
 from reconciler.model.errors import Problem
 from reconciler.model.secrets import MASK, Secrets
-from reconciler.model.text import counted, listed, printable, sentence, unix_lines
+from reconciler.model.text import counted, listed, printable, sentence
 from reconciler.report.text import account_heading, diff_lines
 from reconciler.runs.editing import Edited, EditedAccount
 from reconciler.spec import nodes
 from reconciler.spec.editing.document import documents_in
+from reconciler.spec.editing.lines import terminated
 from reconciler.spec.editing.proposals import Proposal
 from reconciler.spec.editing.vetting import mask_tokens
 from reconciler.spec.variables import has_variable
 
 _LOOKS = {"add": ("+", "green"), "update": ("~", "yellow"), "remove": ("-", "red")}
 _MOST_LISTED = 40
-_CONNECTION_NUMBER = re.compile(r"[\d.]{1,4}")
+# A setting such as `timeout: 30`, whose value would match all over the diff.
+_PLAIN_NUMBER = re.compile(r"(?!.*(key|token|secret|pass))\w+: [\d.]+")
 _REHEARSAL = "This was a rehearsal: the values come from the sandbox, not from a real account."
 
 
@@ -104,9 +106,9 @@ def _summary(edited: Edited, verb: str) -> str:
 
 def _diff(before: str, after: str, secrets: list[Secrets]) -> Iterator[str]:
     """Only the lines that change: their neighbours could be anything, a key in a comment too."""
-    old, new = (unix_lines(text).split("\n") for text in (before, after))
-    _, _, *lines = unified_diff(old, new, lineterm="", n=0)
-    text = "\n".join(lines)
+    old, new = (terminated(text)[:-1].split("\n") for text in (before, after))
+    if not (text := "\n".join(list(unified_diff(old, new, lineterm="", n=0))[2:])):
+        return iter(())
     for known in secrets:
         text = known.hide(text)
     for credential in _typed_connection_values(before):
@@ -122,7 +124,11 @@ def _typed_connection_values(text: str) -> Iterator[str]:
     with suppress(YAMLError, nodes.Mistake):
         for document in documents_in(text) if "connection" in text else ():
             block = document.values.get("connection")
-            for node in block.values.values() if isinstance(block, nodes.Mapping) else ():
+            for key, node in block.values.items() if isinstance(block, nodes.Mapping) else ():
                 value = node.text.strip() if isinstance(node, nodes.Scalar) else ""
-                if value and not has_variable(value) and not _CONNECTION_NUMBER.fullmatch(value):
+                if (
+                    value
+                    and not has_variable(value)
+                    and not _PLAIN_NUMBER.fullmatch(f"{key}: {value}")
+                ):
                     yield value

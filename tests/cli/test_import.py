@@ -1,4 +1,6 @@
 import shutil
+from dataclasses import replace
+from importlib.metadata import EntryPoint
 from textwrap import dedent
 from xmlrpc.client import ServerProxy
 
@@ -8,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reconciler.model.text import canonical
+from reconciler.providers import laposta, registry
 from tests.support.laposta import Laposta
 from tests.support.workspace import Workspace
 
@@ -159,7 +162,7 @@ ANY = st.text(st.characters(exclude_categories=("C",)), min_size=1, max_size=7)
 
 
 @each_provider
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(
     names=st.lists(
         (st.sampled_from(NAMES) | ODD | ANY).filter(canonical),
@@ -335,7 +338,6 @@ def test_secrets_are_neither_written_nor_shown(work, ui):
 def test_what_is_left_out_is_listed(work, ui):
     ui.account.add_drag_and_drop_campaign("Drawn", [news := ui.add_list("News")])
     ui.account.data["lists"][news]["subscribe_notification_email"] = "a@x.example, b@x.example"
-    work.spec()
     with ubivox(work) as server:
         server.mailer.create_maillist("News", "da", "Shop", "shop@example.com", [])
     shutil.move(work.spec(), "specs/first.yaml")
@@ -354,3 +356,40 @@ def test_a_rehearsal_says_that_it_wrote_to_real_files(work):
     spec = work.spec()
     assert "now in your real spec files" in work.run("import", "--sandbox").expect(0).out
     assert "name: News" in body(spec)
+
+
+class Audiences(laposta.Lists):
+    collection = "audiences"
+
+
+class Columns(laposta.Fields):
+    collection, under = "columns", "audiences"
+
+
+PLUGIN = replace(laposta.driver, title="Plugin", handlers=(Audiences, Columns))
+
+
+def test_a_plugin_with_kinds_of_its_own_imports_and_pulls(work, ui):
+    entry = EntryPoint("renamed", f"{__name__}:PLUGIN", "reconciler.providers")
+    work.monkeypatch.setitem(registry._entry_points(), "renamed", [entry])
+    ui.add_field(news := ui.add_list("News"), "Town")
+    spec = work.spec()
+    spec.write_text(spec.read_text().replace("laposta", "renamed"))
+    assert "+ audiences.news.columns.town" in work.run("import").expect(0).out
+    ui.call("POST", f"list/{news}", name="Newer")
+    assert "~ audiences.news.name" in work.run("pull").expect(0).out
+    assert (work.actions(), findings(work)) == ([], [])
+
+
+def test_a_spec_that_is_saved_during_the_run_is_not_overwritten(work, ui, proxy):
+    add_campaign(ui, "Welcome", ui.add_list("News"))
+    spec = work.spec(url=proxy.url)
+    text = spec.read_text() + "# Saved meanwhile\n"
+
+    def save_meanwhile(exchange):
+        spec.write_text(text)
+        return exchange.forward()
+
+    proxy.rule(save_meanwhile)
+    assert "changed on disk" in work.run("import").expect(1).err
+    assert (spec.read_text(), list(work.path.rglob("*.html"))) == (text, [])

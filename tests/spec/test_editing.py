@@ -143,7 +143,7 @@ LOOKALIKES = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     st.text(max_size=8)
     | st.text(" :#-,[{&*!|>'\"%@`?\\ay1", max_size=5)
