@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from reconciler.conformance.samples import Samples, Untestable, accepts, is_nameable
+from reconciler.conformance.samples import Samples, Untestable, accepts, as_read, is_nameable
 from reconciler.conformance.things import Thing
 from reconciler.model.address import KEY
 from reconciler.model.live import Values
@@ -72,8 +72,12 @@ class Maker:
         return thing
 
     def _retyped(self, thing: Thing, type_: str) -> Thing:
-        kind, retyped = thing.kind, thing.having({"type": type_})
-        fitting = (n for n, v in retyped.values.items() if accepts(kind, {"type": type_}, n, v))
+        kind, retyped = thing.kind, thing.having(new := {"type": type_})
+        fitting = (
+            name
+            for name, value in retyped.values.items()
+            if accepts(kind, new, name, value) and as_read(kind, new, name, value) == value
+        )
         return self.completed(retyped.only(fitting))
 
     def _make(self, kind: Kind, turn: int, preset: Values, *, everything: bool) -> Thing:

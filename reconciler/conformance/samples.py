@@ -27,6 +27,15 @@ def accepts(kind: Kind, others: Values, name: str, value: Any) -> bool:
     return not faults or faults <= _faults(kind, {n: v for n, v in others.items() if n != name})
 
 
+def as_read(kind: Kind, others: Values, name: str, value: Any) -> Any:
+    """The model's own spelling of a text, such as `true` for a boolean field's default of `1`."""
+    try:
+        read = getattr(kind.handler.model.model_validate({**others, name: value}), name)
+    except ValidationError:
+        return value
+    return read if isinstance(value, str) and isinstance(read, str) else value
+
+
 def _faults(kind: Kind, values: Values) -> set[tuple[Any, ...]]:
     try:
         kind.handler.model.model_validate(values)
@@ -66,7 +75,7 @@ class Samples:
         """A value that the model accepts beside `others`. Consecutive turns give different ones."""
         for candidate in self._candidates(kind, attribute, token, turn, others):
             if accepts(kind, others, attribute.name, candidate):
-                return candidate
+                return as_read(kind, others, attribute.name, candidate)
         hint = f", with {PLACEHOLDER} for a unique word" if is_marked(kind, attribute) else ""
         raise Untestable(
             f"no value was found that '{attribute.name}' accepts. Declare two `examples`{hint}, "
@@ -95,7 +104,7 @@ class Samples:
         elif attribute.from_key:
             yield word
         else:
-            yield _text(kind, attribute, word, others)
+            yield _text(kind, attribute, word, turn % 2, others)
             if not is_marked(kind, attribute):
                 # A default may have to suit the type, and these are numbers and booleans too.
                 yield "10"[turn % 2]
@@ -133,7 +142,7 @@ def _collections(attribute: Attribute, token: str, side: int) -> Iterator[Any]:
         yield labels if attribute.keyed else list(labels.values())
 
 
-def _text(kind: Kind, attribute: Attribute, word: str, others: Values) -> str:
+def _text(kind: Kind, attribute: Attribute, word: str, side: int, others: Values) -> str:
     """The word, with every awkward piece that the model lets through."""
 
     def whole(text: str) -> str:
@@ -142,7 +151,8 @@ def _text(kind: Kind, attribute: Attribute, word: str, others: Values) -> str:
     if accepts(kind, others, attribute.name, full := whole(" ".join((word, *_AWKWARD)))):
         return full
     text = word
-    for piece in _AWKWARD:
+    # Where length is limited, the second value gets the pieces that the first had no room for.
+    for piece in reversed(_AWKWARD) if side else _AWKWARD:
         longer = (f"{text}{gap}{piece}" for gap in (" ", ""))
         text = next((t for t in longer if accepts(kind, others, attribute.name, t)), text)
     return text

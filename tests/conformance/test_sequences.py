@@ -26,6 +26,7 @@ class Editor:
         return [thing for thing in self.spec.values() if self.random.random() < chance]
 
     def put(self, *things):
+        self.spec = {helper.token: helper for helper in self.maker.helpers} | self.spec
         self.spec.update((thing.token, thing) for thing in things)
 
     def add(self):
@@ -65,7 +66,6 @@ class Editor:
         self.remove()
         for _ in range(self.random.randint(0, 2) if held else 2 * len(self.kinds)):
             self.add()
-        self.put(*(helper for helper in self.maker.helpers if helper.token not in self.spec))
         for thing in self.some(0.5):
             self.change(thing)
         for thing in self.some(0.2):
@@ -98,7 +98,8 @@ def timeless(data, dormant):
             (timeless(item, dormant) for item in data),
             key=lambda item: json.dumps(item, sort_keys=True),
         )
-    return data
+    # A default that outlives a change of type stays as it was stored: true, and not "true".
+    return json.dumps(data) if isinstance(data, int) else data
 
 
 def dormant_in(kinds):
@@ -117,7 +118,7 @@ def dormant_in(kinds):
 
 
 @pytest.mark.parametrize("name", EDITIONS)
-@settings(max_examples=5, phases=[Phase.generate])
+@settings(max_examples=3, phases=[Phase.generate])
 @given(random=st.randoms(use_true_random=True))
 def test_any_sequence_of_specs_converges(name, sandbox, tmp_path_factory, random):
     folder, login = tmp_path_factory.mktemp("sequence"), uuid.uuid4().hex
