@@ -1,6 +1,10 @@
+import json
+from urllib.parse import parse_qsl
+
 import pytest
 
 from reconciler.providers import ProviderError, path
+from tests.support.proxy import Answer, is_post
 
 HTML = "<html><body>\n<p>Hello</p>\n<p>Goodbye</p>\n</body></html>\n"
 SPEC = """
@@ -122,3 +126,122 @@ def test_no_id_can_become_another_route(id):
 
 def test_ids_are_escaped():
     assert path("/v2/list/{}", "a%2Fmembers?x#é") == "/v2/list/a%252Fmembers%3Fx%23%C3%A9"
+
+
+def sizes(options, type="select"):
+    field = {"name": "Size", "type": type, "options": options}
+    return {"lists": {"a": {"name": "A", "fields": {"size": field}}}}
+
+
+@pytest.fixture
+def answered(work, ui, proxy):
+    work.spec(sizes(["S", "M"]), url=proxy.url)
+    work.converge()
+    ui.account.add_subscriber(ui.id("A"), "a@example.com", {"Size": "M"})
+    proxy.rule()
+    return lambda: ui.account.subscribers(ui.id("A"))["a@example.com"]
+
+
+def option_ids(proxy):
+    forms = (parse_qsl(exchange.body.decode()) for exchange in proxy.seen if is_post(exchange))
+    return [[key[13:-1] for key, _ in form if key.startswith("options_full[")] for form in forms]
+
+
+def test_an_option_put_first_does_not_make_a_plain_array(work, proxy, answered):
+    work.spec(sizes(["XS", "S", "M", "L"]), url=proxy.url)
+    work.converge()
+    assert option_ids(proxy) == [["new-0", "1", "2", "new-1"]]
+    assert answered() == {"Size": "M"}
+
+
+def test_new_options_are_numbered_if_names_for_them_are_refused(work, proxy, answered):
+    refusal = Answer(400, json.dumps({"error": {"message": "No", "code": 205}}).encode())
+    proxy.rule(lambda _: refusal, lambda exchange: b"new-0" in exchange.body)
+    work.spec(sizes(["XS", "S", "M"]), url=proxy.url)
+    work.converge()
+    assert option_ids(proxy) == [["new-0", "1", "2"], ["-1", "1", "2"]]
+    assert answered() == {"Size": "M"}
+
+
+def test_a_new_choice_type_takes_the_options_along(work, proxy, answered):
+    work.spec(sizes(["S", "M"], "multiselect"), url=proxy.url)
+    work.converge("--allow-destroy", "lists.a.fields.size")
+    assert option_ids(proxy) == [["1", "2"]]
+
+
+def test_the_labels_field_is_never_matched_pruned_or_imported(work, ui):
+    list_id = ui.add_list("A")
+    ui.account.add_label(list_id, "Regular")
+    ui.account.add_subscriber(list_id, "a@example.com", {"Labels": ["Regular"]})
+    work.spec("lists: {a: {name: A, fields: {}}}\npolicy: {prune: true}")
+    work.run("import").expect(0)
+    assert "Labels" not in (work.path / "specs/shop.yaml").read_text()
+    assert work.actions() == []
+    work.spec("lists: {a: {name: A, fields: {own: {name: Labels, type: text}}}}")
+    assert work.actions() == [("create", "lists.a.fields.own")]
+    work.converge()
+    assert ui.account.subscribers(list_id) == {"a@example.com": {"Labels": ["Regular"]}}
+
+
+def test_a_list_is_locked_and_stays_so_when_the_spec_is_silent(work, ui):
+    for declared in ("name: A, locked: true", "name: B"):
+        work.spec(f"lists: {{a: {{{declared}}}}}")
+        work.converge()
+        assert ui.all("list")[0]["locked"] is True
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "lists: {a: {name: ' '}}",
+        "lists: {a: {name: A, fields: {f: {name: ''}}}}",
+        "lists: {a: {name: A, fields: {f: {name: F, type: select, options: []}}}}",
+        "lists: {a: {name: A, webhooks: {w: {event: updated, url: ''}}}}",
+        "templates: {t: {name: T, lists: []}}",
+        "templates: {t: {name: T, html: ''}}",
+        "templates: {t: {name: T, from_email: ''}}",
+    ],
+)
+def test_validate_refuses_to_clear_what_laposta_needs(work, spec):
+    work.spec(spec)
+    assert "cannot be empty" in work.run("validate").expect(1).text
+
+
+@pytest.mark.parametrize(
+    "edited", [SPEC.replace("subject: Hello", "subject: New"), SPEC.partition("templates:")[0]]
+)
+def test_a_draft_scheduled_after_the_plan_is_left_alone(work, ui, proxy, edited):
+    def schedule_it(exchange):
+        answer = exchange.forward()
+        ui.account.mark_scheduled(ui.id("Welcome", "campaign"))
+        return answer
+
+    work.write("specs/welcome.html", HTML)
+    work.spec(SPEC, url=proxy.url)
+    work.converge()
+    work.spec(edited, url=proxy.url)
+    proxy.rule(schedule_it, lambda exchange: exchange.path == "/v2/campaign")
+    with work.no_writes():
+        assert "scheduled or sent" in work.apply(code=1).text
+
+
+def test_a_half_finished_draft_is_completed(work, ui, proxy, campaign):
+    def blank(exchange):
+        reply = json.loads(exchange.forward().body)
+        reply["data"][0]["campaign"].update({"from": [], "stats": [], "list_ids": []})
+        return Answer(200, json.dumps(reply).encode())
+
+    work.forget_state()
+    work.spec(SPEC + "    ga: true\n", url=proxy.url)
+    proxy.rule(blank, lambda exchange: exchange.path == "/v2/campaign")
+    (change,) = work.plan()["changes"]
+    assert set(change["attributes"]) == {"from_name", "from_email", "lists", "ga"}
+
+
+def test_an_option_with_an_invisible_mark_keeps_its_id(work, ui, proxy, answered):
+    list_id = ui.id("A")
+    marked = {"options_full[1]": "S", "options_full[2]": "\ufeffM"}
+    ui.call("POST", f"field/{ui.id('Size', 'field', list_id=list_id)}", list_id=list_id, **marked)
+    work.spec(sizes(["S", "M", "L"]), url=proxy.url)
+    work.converge()
+    assert answered() == {"Size": "M"}

@@ -157,3 +157,15 @@ def test_campaigns_made_or_sent_in_the_ui(call, account, campaign):
     call("GET", f"campaign/{account.add_drag_and_drop_campaign('Drawn')}/content", 400)
     account.mark_sent(campaign["campaign_id"])
     assert call("GET", f"campaign/{campaign['campaign_id']}")["campaign"]["delivery_ended"]
+
+
+def test_drag_and_drop_content_cannot_be_replaced(call, account):
+    drawn = account.add_drag_and_drop_campaign("Drawn")
+    call("POST", f"campaign/{drawn}/content", 400, html="<p>Hi</p>")
+
+
+def test_labels_appear_as_a_field_after_the_address_field(call, account, list_id):
+    account.add_label(list_id, "Regular")
+    address, labels = (row["field"] for row in call("GET", "field", list_id=list_id)["data"])
+    assert address["custom_name"] is None
+    assert (labels["datatype"], labels["options"]) == ("labels", ["Regular"])

@@ -1,10 +1,11 @@
 import re
-import unicodedata
+from collections.abc import Iterator
 from itertools import count
-from typing import Any
+from typing import Annotated, Any
 
+from reconciler.model.text import canonical
 from reconciler.providers import Attributes, Live, Options, ProviderError, Values, attr
-from reconciler.providers.laposta.client import Objects
+from reconciler.providers.laposta.client import FILLED, Filled, Objects, Refusal
 
 TYPES = {
     "text": "text",
@@ -13,10 +14,11 @@ TYPES = {
     "select": "select_single",
     "multiselect": "select_multiple",
 }
+_SELECTS = (TYPES["select"], TYPES["multiselect"])
 
 
 class Field(Attributes):
-    name: str = attr("The field's label. Laposta derives its merge tag from this.", needed=True)
+    name: Filled = attr("The field's label. Laposta derives its merge tag from this.", needed=True)
     type: str = attr(
         "What the field holds. Changing it erases every subscriber's value.",
         wire="datatype",
@@ -26,7 +28,7 @@ class Field(Attributes):
     )
     required: bool = attr("Whether subscribers must fill it in.", initial=False)
     default: str = attr("Shown in mail to subscribers who have no value.", wire="defaultvalue")
-    options: Options = attr(
+    options: Annotated[Options, FILLED] = attr(
         "The choices, in order.", only_for=("select", "multiselect"), needed=True, sparse=True
     )
     datatype_display: str = attr(
@@ -40,8 +42,12 @@ class Field(Attributes):
     in_list: bool = attr("Whether it is a column in Laposta's subscriber overview.", initial=True)
 
 
-def _label(text: object) -> str:
-    return unicodedata.normalize("NFC", str(text)).strip()
+def _keeping_ids(live: Live, labels: list[str], new_ids: Iterator[str]) -> dict[str, str]:
+    """Subscribers' answers hang on the options' ids, so each label keeps the one it has."""
+    ids = {canonical(str(held["value"])): str(held["id"]) for held in reversed(live.memo or [])}
+    taken = {str(held["id"]) for held in live.memo or []}
+    unused = (id for id in new_ids if id not in taken)
+    return {ids.get(canonical(label)) or next(unused): label for label in labels}
 
 
 class Fields(Objects):
@@ -52,12 +58,18 @@ class Fields(Objects):
     holds_data = True
     ordered = True
 
+    def is_manageable(self, record: dict[str, Any]) -> bool:
+        # Laposta adds this field by itself, to hold the labels that are put on subscribers.
+        return super().is_manageable(record) and record.get("datatype") != "labels"
+
     def from_record(self, record: dict[str, Any]) -> Live:
         options = record.get("options_full")
         if options:
             record = {**record, "options": [option["value"] for option in options]}
         live = super().from_record(record)
         live.builtin = record.get("is_email") in (True, "true", "1")
+        # An edit may leave this empty, so the date of creation cannot stand in for it.
+        live.modified = record.get("modified")
         live.memo = options
         return live
 
@@ -67,17 +79,24 @@ class Fields(Objects):
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
         parameters = self.encode(changes)
-        if "options" in changes and "type" not in changes:
-            parameters["options_full"] = self._keeping_ids(live, parameters.pop("options"))
-        return self.post(self.route(live), parent, parameters)
+        if parameters.get("datatype") in _SELECTS:
+            # The options are checked against the new type, so they go along in both notations.
+            labels = parameters.setdefault("options", live.attributes["options"])
+        elif "options" in changes:
+            labels = parameters.pop("options")
+            if live.attributes["options"] and not live.memo:
+                raise ProviderError("the options' ids were not returned, so answers could be lost")
+        else:
+            return self.post(self.route(live), parent, parameters)
 
-    @staticmethod
-    def _keeping_ids(live: Live, labels: list[str]) -> dict[int, str]:
-        """Subscribers' answers hang on the options' ids. New options take 0, -1, -2 and so on."""
-        if live.attributes["options"] and not live.memo:
-            raise ProviderError("the options' ids were not returned, so answers could be lost")
-        ids = {_label(option["value"]): option["id"] for option in reversed(live.memo or [])}
-        new_ids = count(0, -1)
-        return {
-            ids[_label(label)] if _label(label) in ids else next(new_ids): label for label in labels
-        }
+        # Never 0 for a new option: before the ids 1, 2, ... it makes a plain array, and Laposta
+        # renumbers those.
+        named = _keeping_ids(live, labels, (f"new-{number}" for number in count()))
+        numbered = _keeping_ids(live, labels, map(str, count(-1, -1)))
+        try:
+            return self.post(self.route(live), parent, {**parameters, "options_full": named})
+        except Refusal:
+            if numbered == named:
+                raise
+        # The notation for new options that Laposta's older clients use.
+        return self.post(self.route(live), parent, {**parameters, "options_full": numbered})

@@ -1,14 +1,15 @@
 from typing import Any
 
 from reconciler.providers import Attributes, Email, Live, attr
-from reconciler.providers.laposta.client import Objects
+from reconciler.providers.laposta.client import Filled, Objects
 
 
 class List(Attributes):
-    name: str = attr("The list's name.", needed=True)
+    name: Filled = attr("The list's name.", needed=True)
     description: str = attr("A note about the list, for your own use.", wire="remarks")
     subscribe_notification_email: Email = attr("Who is told about each new subscriber.")
     unsubscribe_notification_email: Email = attr("Who is told when someone unsubscribes.")
+    locked: bool = attr("Whether the list is closed to changes in Laposta's UI.")
 
 
 class Lists(Objects):

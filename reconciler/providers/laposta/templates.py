@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
-from reconciler.providers import Attributes, Email, Live, Values, attr
-from reconciler.providers.laposta.client import Objects, Refusal
+from reconciler.providers import Attributes, Email, Live, ProviderError, Values, attr
+from reconciler.providers.laposta.client import FILLED, Filled, Laposta, Objects, Refusal
 
 _DELIVERY_DATES = ("delivery_requested", "delivery_started", "delivery_ended")
-_EDITOR = re.compile(r"(?i)drag|editor")
+_GROUPS = {"from": ("name", "email"), "stats": ("ga", "mtrack")}
+_EDITOR = re.compile(r"(?i)drag|editor|type\b")
 _NO_CONTENT = re.compile(r"(?i)no content|empty|not (been )?filled")
 _CLOSING_TAGS = re.compile(r"(?i)(</body>\s*)?(</html>)?$")
 _BLOCK = re.compile(r"(?is)\s*<(p|div|table|center|a)\b.*?</\1>\s*")
@@ -17,19 +18,19 @@ _ADVERT = re.compile(r"(?i)laposta|advert")
 
 
 class Template(Attributes):
-    name: str = attr("The campaign's name, which recipients do not see.", needed=True)
-    subject: str = attr("The subject line.", needed=True)
-    from_name: str = attr("The sender's name.", wire="from.name", needed=True)
-    from_email: Email = attr(
+    name: Filled = attr("The campaign's name, which recipients do not see.", needed=True)
+    subject: Filled = attr("The subject line.", needed=True)
+    from_name: Filled = attr("The sender's name.", wire="from.name", needed=True)
+    from_email: Annotated[Email, FILLED] = attr(
         "A sender address approved in Laposta.", wire="from.email", needed=True
     )
     reply_to: Email = attr("Where replies go.")
-    lists: list[str] = attr(
+    lists: Annotated[list[str], FILLED] = attr(
         "The keys of the lists it is addressed to.", wire="list_ids", refers_to="lists", needed=True
     )
     ga: bool = attr("Whether links are tagged for Google Analytics.", wire="stats.ga")
     mtrack: bool = attr("Whether links are tagged for Mtrack.", wire="stats.mtrack")
-    html: str = attr(
+    html: Filled = attr(
         "The content. Laposta adds an unsubscribe link if it has none.",
         body=True,
         rewritten=True,
@@ -43,19 +44,31 @@ class Templates(Objects):
     noun = "campaign"
     model = Template
 
+    def __init__(self, client: Laposta) -> None:
+        super().__init__(client)
+        self._just_created: set[str] = set()
+
     def is_manageable(self, record: dict[str, Any]) -> bool:
         # Indexing, not get(): a record without the dates must not pass for a draft.
         scheduled_or_sent = [record[date] for date in _DELIVERY_DATES if record[date]]
         return super().is_manageable(record) and not scheduled_or_sent
 
     def from_record(self, record: dict[str, Any]) -> Live:
+        # PHP writes an object with nothing in it as an array, or as null.
+        record = record | {
+            group: dict.fromkeys(keys)
+            for group, keys in _GROUPS.items()
+            if group in record and record[group] in ([], None)
+        }
         segments = record.get("list_ids")
         live = super().from_record({**record, "list_ids": list(segments)} if segments else record)
         live.memo = segments if isinstance(segments, dict) else {}
         return live
 
     def create(self, parent: Live | None, values: Values) -> Live:
-        return self.post("/v2/campaign", parent, {"type": "regular", **self.encode(values)})
+        live = self.post("/v2/campaign", parent, {"type": "regular", **self.encode(values)})
+        self._just_created.add(live.id)
+        return live
 
     def read_details(self, live: Live) -> None:
         try:
@@ -75,9 +88,10 @@ class Templates(Objects):
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
         parameters = self.encode(changes)
         html = parameters.pop("html", None)
-        if any(live.memo.get(id) for id in parameters.get("list_ids", ())):
+        segments = (live if live.id in self._just_created else self._afresh(live)).memo or {}
+        if any(segments.get(id) for id in parameters.get("list_ids", ())):
             # Plain ids would widen the draft from its segments to the whole of each list.
-            parameters["list_ids"] = {id: live.memo.get(id) or "" for id in changes["lists"]}
+            parameters["list_ids"] = {id: segments.get(id) or "" for id in changes["lists"]}
         if parameters:
             updated = self.post(self.route(live), parent, parameters)
         else:
@@ -89,6 +103,18 @@ class Templates(Objects):
             else:
                 self.read_details(updated)
         return updated
+
+    def delete(self, parent: Live | None, live: Live) -> bool:
+        return super().delete(parent, self._afresh(live))
+
+    def _afresh(self, live: Live) -> Live:
+        """The draft as it is now. Laposta would also change, or cancel, mail that is on its way."""
+        record = self.client.call("GET", self.route(live), {})[self.noun]
+        if not self.is_manageable(record):
+            raise ProviderError(
+                f"campaign {live.id} has just been scheduled or sent, so it is left alone"
+            )
+        return self.from_record(record)
 
     @classmethod
     def is_stored_as(cls, name: str, sent: str, stored: str) -> bool:

@@ -30,6 +30,17 @@ class LapostaAccount(Account):
     def new_record(self, id_name: str) -> Json:
         return {id_name: self.next_token(), "created": now(), "modified": None, "state": "active"}
 
+    def new_field(self, mailing_list: Json) -> Json:
+        return self.new_record("field_id") | {
+            "list_id": mailing_list["list_id"],
+            "defaultvalue": "",
+            "datatype_display": None,
+            "autocomplete": "on",
+            "is_email": False,
+            "options": {},
+            "last_option_id": 0,
+        }
+
     def new_campaign(self) -> Json:
         campaign = {
             **without(self.new_record("campaign_id"), "state"),
@@ -78,6 +89,21 @@ class LapostaAccount(Account):
         campaign["from"] = {"name": "Sandbox", "email": "sandbox@example.com"}
         campaign["list_ids"] = {list_id: [] for list_id in list_ids}
         return str(campaign["campaign_id"])
+
+    @locked
+    def add_label(self, list_id: str, label: str) -> None:
+        """A list's first label brings a field of the type `labels` with it."""
+        mailing_list = self.find_list(list_id)
+        fields = mailing_list["fields"]
+        field = next((found for found in fields.values() if found["datatype"] == "labels"), None)
+        if field is None:
+            field = self.new_field(mailing_list)
+            field.update(name="Labels", datatype="labels", custom_name="labels", tag="{{labels}}")
+            field.update(required=False, in_form=False, in_list=True)
+            fields[field["field_id"]] = field
+            mailing_list["custom_names"]["labels"] = field["field_id"]
+        field["last_option_id"] += 1
+        field["options"][str(field["last_option_id"])] = label
 
     @locked
     def add_subscriber(self, list_id: str, email: str, values: Json | None = None) -> None:

@@ -7,13 +7,14 @@ from reconciler.sandbox.account import Json
 from reconciler.sandbox.laposta.wire import BadInput, Code
 
 SELECTS = ("select_single", "select_multiple")
+_SEVERAL = ("select_multiple", "labels")
 
 
 def encode(field: Json, value: Any) -> Any:
     name = field["custom_name"]
     if value == "":
         return None
-    if field["datatype"] == "select_multiple":
+    if field["datatype"] in _SEVERAL:
         labels = [value] if isinstance(value, str) else value
         return [_option_id(field, label) for label in labels]
     if isinstance(value, list):
@@ -33,10 +34,10 @@ def encode(field: Json, value: Any) -> Any:
 
 def decode(field: Json, member: Json) -> Any:
     answer = member["answers"].get(field["field_id"])
-    if field["datatype"] not in SELECTS:
+    if field["datatype"] not in (*SELECTS, "labels"):
         return "" if answer is None else answer
     labels = [field["options"][key] for key in answer or () if key in field["options"]]
-    return labels if field["datatype"] == "select_multiple" else "".join(labels)
+    return labels if field["datatype"] in _SEVERAL else "".join(labels)
 
 
 def _option_id(field: Json, label: str) -> str:

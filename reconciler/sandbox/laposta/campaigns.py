@@ -93,6 +93,13 @@ def _content(campaign: Json) -> Json:
     }
 
 
+def _with_plain_content(account: LapostaAccount, campaign_id: str) -> Json:
+    campaign = account.find_campaign(campaign_id)
+    if campaign["drag_and_drop"]:
+        raise Refusal("Not possible for a campaign of this type")
+    return campaign
+
+
 def _sendable(account: LapostaAccount, campaign_id: str) -> Json:
     campaign = account.find_campaign(campaign_id)
     if not (campaign["html"] or campaign["drag_and_drop"]):
@@ -134,19 +141,16 @@ def delete(account: LapostaAccount, form: Form, campaign_id: str) -> Json:
 
 @routes.on("GET", "/campaign/<campaign_id>/content")
 def show_content(account: LapostaAccount, form: Form, campaign_id: str) -> Json:
-    campaign = account.find_campaign(campaign_id)
-    if campaign["drag_and_drop"]:
-        raise Refusal("Content made in the drag & drop editor is not available")
-    return {"campaign": _content(campaign)}
+    return {"campaign": _content(_with_plain_content(account, campaign_id))}
 
 
 @routes.on("POST", "/campaign/<campaign_id>/content")
 def fill_content(account: LapostaAccount, form: Form, campaign_id: str) -> Json:
-    campaign = account.find_campaign(campaign_id)
+    campaign = _with_plain_content(account, campaign_id)
     if "html" not in form and "import_url" in form:
         raise BadInput("import_url", Code.OTHER, "the sandbox fetches no URLs")
     form.filled("html")
-    campaign.update(html=_with_footer(form.text("html")), drag_and_drop=False, modified=now())
+    campaign.update(html=_with_footer(form.text("html")), modified=now())
     return {"campaign": _content(campaign) | {"report": []}}
 
 

@@ -22,27 +22,17 @@ _DISPLAY = one_of("select", "radio")
 
 def _reply(field: Json) -> Json:
     shown = without(field, "options", "last_option_id")
-    if field["datatype"] in SELECTS:
+    if field["is_email"]:
+        shown["custom_name"] = None
+    if field["datatype"] in (*SELECTS, "labels"):
         options = field["options"]
         shown["options"] = list(options.values())
         shown["options_full"] = [{"id": int(key), "value": options[key]} for key in options]
     return {"field": shown}
 
 
-def _blank(account: LapostaAccount, mailing_list: Json) -> Json:
-    return account.new_record("field_id") | {
-        "list_id": mailing_list["list_id"],
-        "defaultvalue": "",
-        "datatype_display": None,
-        "autocomplete": "on",
-        "is_email": False,
-        "options": {},
-        "last_option_id": 0,
-    }
-
-
 def add_email_field(account: LapostaAccount, mailing_list: Json) -> None:
-    field = _blank(account, mailing_list)
+    field = account.new_field(mailing_list)
     field.update(name="E-mailadres", datatype="text", is_email=True)
     field.update(required=True, in_form=True, in_list=True)
     _add(mailing_list, field, "email")
@@ -79,7 +69,7 @@ def _replace_options(field: Json, form: Form, parameter: str) -> None:
     options = {}
     for key in form.array(parameter):
         label = form.filled(f"{parameter}[{key}]")
-        if parameter == "options" or re.fullmatch(r"0|-[1-9]\d*", key):
+        if parameter == "options" or not re.fullmatch(r"[1-9]\d*", key):
             field["last_option_id"] += 1
             options[str(field["last_option_id"])] = label
         elif key in field["options"]:
@@ -102,7 +92,7 @@ def index(account: LapostaAccount, form: Form) -> Json:
 @routes.on("POST", "/field")
 def create(account: LapostaAccount, form: Form) -> Json:
     mailing_list = account.list_named_in(form)
-    field = _blank(account, mailing_list) | form.read(_SETTINGS, _NEEDED)
+    field = account.new_field(mailing_list) | form.read(_SETTINGS, _NEEDED)
     _settle_choices(field, form, by_id=False)
     _add(mailing_list, field, field["name"])
     return _reply(field)

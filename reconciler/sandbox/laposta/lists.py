@@ -10,6 +10,7 @@ _SETTINGS: dict[str, Reader] = {
     "remarks": Form.text,
     "subscribe_notification_email": Form.email_or_blank,
     "unsubscribe_notification_email": Form.email_or_blank,
+    "locked": Form.boolean,
 }
 
 
@@ -26,7 +27,8 @@ def index(account: LapostaAccount, form: Form) -> Json:
 
 @routes.on("POST", "/list")
 def create(account: LapostaAccount, form: Form) -> Json:
-    settings = dict.fromkeys(_SETTINGS, "") | form.read(_SETTINGS, required=["name"])
+    settings = dict.fromkeys(_SETTINGS, "") | {"locked": False}
+    settings |= form.read(_SETTINGS, required=["name"])
     mailing_list = account.new_record("list_id") | settings
     mailing_list.update(fields={}, custom_names={}, webhooks={}, members={})
     add_email_field(account, mailing_list)
