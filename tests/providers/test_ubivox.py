@@ -416,3 +416,26 @@ def test_without_state_only_what_cannot_be_read_is_written_again(shop):
     assert shop.work.actions() == [("update", "lists.news")]
     shop.work.converge()
     assert shop.vendor.snapshot() == before
+
+
+def test_a_draft_on_an_archived_list_is_a_manual_step(shop):
+    shop.vendor.archive_list(shop.only("lists")["id"])
+    shop.spec["fields"]["town"] = {"name": "Town"}
+    assert "Its list is archived" in shop.save().apply(code=2).text
+    assert shop.work.actions() == [("manual", "templates.hello")]
+
+
+def test_a_draft_on_an_archived_list_does_not_stop_an_import(shop):
+    shop.vendor.archive_list(shop.only("lists")["id"])
+    shop.spec = {}
+    shop.work.forget_state()
+    shop.save().run("import").expect(0)
+    assert shop.work.actions() == []
+
+
+def test_a_new_subject_keeps_what_the_template_editor_holds(shop):
+    shop.only("deliveries")["template_content"] = design = '{"blocks": [1]}'
+    shop.spec["templates"]["hello"] = {"subject": "Again", "lists": ["news"]}
+    shop.save().converge()
+    draft = shop.only("deliveries")
+    assert (draft["subject"], draft["template_content"]) == ("Again", design)

@@ -162,3 +162,19 @@ def test_bad_credentials(server, credentials):
 def test_malformed_xml(server, http, body):
     reply = http.post(f"{server.url}/xmlrpc/", data=body, auth=("ann", "secret"))
     assert fault_of(loads, reply.text) == 9998
+
+
+def test_an_archived_list_and_its_deliveries_refuse_calls(mailer, account):
+    list_id = mailer.create_maillist(*LIST)
+    delivery = mailer.create_delivery("Hi", "", "", list_id)
+    account.archive_list(list_id)
+    assert fault_of(mailer.delete_maillist, list_id) == 2005
+    assert fault_of(mailer.get_delivery, delivery) == 2005
+
+
+def test_template_content_is_json(mailer):
+    list_id = mailer.create_maillist(*LIST)
+    delivery = mailer.create_delivery("Hi", "", "", list_id)
+    assert fault_of(mailer.update_delivery_template_content, delivery, "Hi", "{", list_id) == 3008
+    assert mailer.update_delivery_template_content(delivery, "Hi", "[1]", list_id) == delivery
+    assert mailer.get_delivery_template_content(delivery) == "[1]"

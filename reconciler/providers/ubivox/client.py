@@ -20,8 +20,10 @@ from reconciler.providers.ubivox.rpc import request_body, result_of
 Call = tuple[str, list[Any]]
 
 LARGEST_MULTICALL = 50
+ARCHIVED = "2005"
 
 _UNKNOWN_ERROR = "9999"
+_RESTORE = "Its list is archived. Have the list restored in Ubivox."
 _BAD_LOGIN = "the username or API password was not accepted"
 _HALTS = {
     "9994": f"{_BAD_LOGIN} (fault 9994)",
@@ -72,16 +74,21 @@ class Ubivox(Client[UbivoxConnection]):
 
     def read_details(self, wanted: Sequence[tuple[Handler[Any], Live]]) -> None:
         objects = [(cast(Objects, handler), live) for handler, live in wanted]
-        results = self.read_all([(handler.getter, [int(live.id)]) for handler, live in objects])
+        calls = [(handler.getter, [int(live.id)]) for handler, live in objects]
+        results = self.read_all(calls, tolerated=ARCHIVED)
         for (handler, live), record in zip(objects, results, strict=True):
-            handler.add_details(live, record)
+            if _fault_code(record) == ARCHIVED:
+                live.locked = dict.fromkeys(handler.details, _RESTORE)
+            else:
+                handler.add_details(live, record)
 
     def read(self, method: str, *parameters: Any) -> Any:
         return self._send(f"mailer.{method}", parameters, reads=True)
 
-    def read_all(self, calls: Sequence[Call]) -> list[Any]:
+    def read_all(self, calls: Sequence[Call], tolerated: str = "") -> list[Any]:
+        """Each call's result. A fault raises, unless its code is `tolerated`."""
         starts = range(0, len(calls), LARGEST_MULTICALL)
-        batches = (self._multicall(calls[at : at + LARGEST_MULTICALL]) for at in starts)
+        batches = (self._multicall(calls[at : at + LARGEST_MULTICALL], tolerated) for at in starts)
         return [result for batch in batches for result in batch]
 
     def write(self, method: str, *parameters: Any) -> None:
@@ -96,7 +103,7 @@ class Ubivox(Client[UbivoxConnection]):
             raise StrangeReply(f"the reply to mailer.{method} has no id")
         return id
 
-    def _multicall(self, calls: Sequence[Call]) -> list[Any]:
+    def _multicall(self, calls: Sequence[Call], tolerated: str) -> list[Any]:
         structs = [{"methodName": f"mailer.{method}", "params": given} for method, given in calls]
         entries = self._send("system.multicall", (structs,), reads=True)
         if not isinstance(entries, list) or len(entries) != len(calls):
@@ -105,6 +112,8 @@ class Ubivox(Client[UbivoxConnection]):
         for result in results:
             self._halt_if_told(result)
         for (method, given), entry, result in zip(calls, entries, results, strict=True):
+            if _fault_code(result) == tolerated:
+                continue
             name = f"mailer.{method}" + "".join(f" of {id}" for id in given)
             self._raise_fault(name, result, reads=True)
             if result is entry:
@@ -146,6 +155,8 @@ class Objects(Handler[Ubivox]):
     listing: ClassVar[str]
     getter: ClassVar[str]
     """The call that takes an id and gives the `separate` attributes, if the kind has any."""
+    details: ClassVar[tuple[str, ...]] = ()
+    """Those attributes."""
 
     def read(self, parent: Live | None) -> list[Live]:
         return self.client.read_collections([(self, parent)])[0]

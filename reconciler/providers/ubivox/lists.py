@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from reconciler.providers import Live, Url, Values, attr
-from reconciler.providers.ubivox.client import Objects, Refusal
+from reconciler.providers.ubivox.client import ARCHIVED, Objects, Refusal
 from reconciler.providers.ubivox.rpc import Filled, Sender, XmlAttributes
 
 # Each in the order of its call's parameters.
@@ -18,7 +18,6 @@ _OPT_IN = (
     "optin_failure_url",
     "optout_success_url",
 )
-_ARCHIVED = "2005"
 
 
 def _language_code(text: str) -> str:
@@ -114,7 +113,7 @@ class Lists(Objects):
         try:
             days = self.client.read("get_maillist", int(live.id)).get("stats")
         except Refusal as refusal:
-            if refusal.code == _ARCHIVED:
+            if refusal.code == ARCHIVED:
                 return None
             raise
         latest = max(days, key=lambda day: str(day.get("date"))) if days else {}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator
 
 from reconciler.providers import Live, ProviderError, StrangeReply, Values, attr
-from reconciler.providers.ubivox.client import Objects
+from reconciler.providers.ubivox.client import Objects, Refusal
 from reconciler.providers.ubivox.rpc import Filled, Sender, XmlAttributes
 
 _CONTENT = frozenset({"subject", "html", "text", "lists"})
@@ -74,6 +74,7 @@ class Templates(Objects):
     # The call that filters by state is paged, which would cost a request for every 50 drafts.
     listing = "list_all_deliveries"
     getter = "get_delivery"
+    details = ("html", "text")
     model = Template
     natural_key = ("lists", "subject")
 
@@ -98,10 +99,7 @@ class Templates(Objects):
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> None:
         if _CONTENT & changes.keys():
-            if _CONTENT - live.attributes.keys() - changes.keys():
-                live = self._afresh(live)
-            content = self._content({**live.attributes, **changes})
-            self.client.write_for_id("update_delivery", int(live.id), *content)
+            self._write_content(live, changes)
         for method, names in _SETTERS.items():
             if names[0] in changes:
                 self.client.write(method, int(live.id), *(changes[name] for name in names))
@@ -113,10 +111,32 @@ class Templates(Objects):
         self.client.write("delete_delivery", int(live.id))
         return False
 
+    def _write_content(self, live: Live, changes: Values) -> None:
+        if changes.keys().isdisjoint(self.details) and (design := self._design(live)):
+            # Sending its HTML back could leave a draft that the editor no longer opens.
+            after = {**live.attributes, **changes}
+            parameters = (int(live.id), after["subject"], design, int(after["lists"][0]))
+            self.client.write_for_id("update_delivery_template_content", *parameters)
+            return
+        if _CONTENT - live.attributes.keys() - changes.keys():
+            live = self._afresh(live)
+        content = self._content({**live.attributes, **changes})
+        self.client.write_for_id("update_delivery", int(live.id), *content)
+
+    def _design(self, live: Live) -> str | None:
+        """What Ubivox's template editor holds for the draft, if it was made there."""
+        try:
+            design = self.client.read("get_delivery_template_content", int(live.id))
+            return design if isinstance(design, str) and json.loads(design) else None
+        except (Refusal, ValueError):
+            return None
+
     def _afresh(self, live: Live) -> Live:
         """The draft as it is now, content included. Raises if it is a draft no longer."""
-        current = replace(live, attributes={})
+        current = replace(live, attributes={}, locked=None)
         self.read_details(current)
+        if current.locked:
+            raise ProviderError(f"delivery {live.id} is on an archived list, so it is left alone")
         return current
 
     @staticmethod

@@ -23,13 +23,17 @@ class UbivoxAccount(Account):
         return record
 
     def find_list(self, list_id: object) -> Json:
-        return self._find("lists", list_id, Code.INVALID_MAILING_LIST)
+        found = self._find("lists", list_id, Code.INVALID_MAILING_LIST)
+        require(not found.get("archived"), Code.LIST_IS_ARCHIVED)
+        return found
 
     def find_webhook(self, webhook_id: int) -> Json:
         return self._find("webhooks", webhook_id, Code.INVALID_WEBHOOK)
 
     def find_delivery(self, delivery_id: int | str) -> Json:
-        return self._find("deliveries", delivery_id, Code.INVALID_DELIVERY)
+        found = self._find("deliveries", delivery_id, Code.INVALID_DELIVERY)
+        self.find_list(found["list"])
+        return found
 
     def find_field(self, key: object) -> Json:
         require(self.has_field(key), Code.INVALID_DATA_FIELD, str(key))
@@ -66,6 +70,11 @@ class UbivoxAccount(Account):
         self._requests_left = None
 
     @locked
+    def archive_list(self, list_id: int | str) -> None:
+        """It is still listed, but any call on it or on one of its deliveries is fault 2005."""
+        self.find_list(list_id)["archived"] = True
+
+    @locked
     def mark_sent(self, delivery_id: int | str) -> None:
         sent_at = time.strftime("%Y-%m-%d %H:%M:%S")
         self.find_delivery(delivery_id).update(state="done", send_time=sent_at)
@@ -96,7 +105,7 @@ class UbivoxAccount(Account):
             "webhooks": unordered(without(hook, "id") for hook in self.data["webhooks"].values()),
             "deliveries": unordered(
                 without(delivery, "id", "send_time")
-                | {"list": self.find_list(delivery["list"])["title"]}
+                | {"list": self.data["lists"][str(delivery["list"])]["title"]}
                 for delivery in self.data["deliveries"].values()
             ),
         }

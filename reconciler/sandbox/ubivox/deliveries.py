@@ -23,6 +23,13 @@ def _draft(account: UbivoxAccount, delivery: int) -> Json:
     return found
 
 
+def _require_json(text: str, code: Code) -> None:
+    try:
+        json.loads(text)
+    except ValueError:
+        raise fault(code) from None
+
+
 def _content(account: UbivoxAccount, subject: str, html: str, text: str, maillist: int) -> Json:
     account.find_list(maillist)
     require(subject.strip(), Code.INVALID_SUBJECT)
@@ -65,7 +72,25 @@ def update_delivery(
     text_body: str,
     maillist: int,
 ) -> int:
-    _draft(account, delivery).update(_content(account, subject, html_body, text_body, maillist))
+    draft = _draft(account, delivery)
+    draft.update(_content(account, subject, html_body, text_body, maillist))
+    draft.pop("template_content", None)
+    return delivery
+
+
+@reads()
+def get_delivery_template_content(account: UbivoxAccount, delivery: int) -> str:
+    return str(account.find_delivery(delivery).get("template_content", "null"))
+
+
+@writes
+def update_delivery_template_content(
+    account: UbivoxAccount, delivery: int, subject: str, template_content: str, maillist: int
+) -> int:
+    draft = _draft(account, delivery)
+    content = _content(account, subject, draft["html_body"], draft["text_body"], maillist)
+    _require_json(template_content, Code.INVALID_TEMPLATE_CONTENT)
+    draft.update(content, template_content=template_content)
     return delivery
 
 
@@ -97,10 +122,7 @@ def set_delivery_sender_rewrite_data_field(account: UbivoxAccount, delivery: int
 @writes
 def set_delivery_subset_rules(account: UbivoxAccount, delivery: int, subset_rules: str) -> bool:
     draft = _draft(account, delivery)
-    try:
-        json.loads(subset_rules)
-    except ValueError:
-        raise fault(Code.INVALID_RULE_SET) from None
+    _require_json(subset_rules, Code.INVALID_RULE_SET)
     draft["subset_rules"] = subset_rules
     return True
 
