@@ -248,3 +248,8 @@ def test_a_refusal_with_http_200_gives_the_message_and_is_not_repeated(work, spe
     spec()
     assert "Za dużo list (code 1606)" in work.apply(code=1).text
     assert len(proxy.seen) == 2
+
+
+def test_validate_refuses_a_list_with_an_empty_name(work, spec):
+    spec("lists: {a: {name: ''}}")
+    assert "'name'" in work.run("validate").expect(1).text

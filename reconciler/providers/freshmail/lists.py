@@ -1,4 +1,6 @@
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from reconciler.providers import Attributes, Handler, Live, Values, attr
 from reconciler.providers.freshmail.client import FreshMail, collection
@@ -7,7 +9,9 @@ from reconciler.providers.freshmail.fields import Fields
 
 class List(Attributes):
     # One group, since an update needs the name and may clear a description that it lacks.
-    name: str = attr("The list's name.", needed=True, group="settings")
+    name: Annotated[str, Field(min_length=1)] = attr(
+        "The list's name.", needed=True, group="settings"
+    )
     description: str = attr("A note about the list.", group="settings")
 
 
