@@ -1,37 +1,23 @@
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
 import requests
 
-NEW = {"default_template": "news", "send_confirmation_mail": False, "send_welcome_mail": False}
+from tests.support.canned import Canned
+
+MAILS = {"send_confirmation_mail": False, "send_welcome_mail": False}
+NEW = {"default_template": "news", **MAILS}
 LISTS = "/api/v1/mailinglists.json"
 FIELDS = "/api/v1/subscriber_fields.json"
 NEWS = {"id": "news", "title": "News", "description": "Old", "default_template": "news"}
+NEWS |= dict.fromkeys(("from_name", "from_email", "reply_to", "domain_key"))
+NEWS |= dict.fromkeys(("default_theme_id", "default_layout_id"))
 
 
 @pytest.fixture
-def canned():
-    """A server with a reply for each "METHOD target": a body, or a status and a body."""
-
-    class Answer(BaseHTTPRequestHandler):
-        def answer(self):
-            sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            server.seen.append((call := f"{self.command} {self.path}", sent and json.loads(sent)))
-            reply = server.replies.get(call, (404, b""))
-            status, body = reply if isinstance(reply, tuple) else (200, reply)
-            body = body if isinstance(body, bytes) else json.dumps(body).encode()
-            self.wfile.write(b"HTTP/1.0 %d \r\n\r\n%b" % (status, body))
-
-        do_GET = do_POST = do_PUT = do_DELETE = answer
-
-    with HTTPServer(("127.0.0.1", 0), Answer) as server:
-        server.url, server.replies, server.seen = f"http://127.0.0.1:{server.server_port}", {}, []
-        threading.Thread(target=server.serve_forever, args=(0.005,)).start()
-        yield server
-        server.shutdown()
+def canned(proxy):
+    return Canned(proxy)
 
 
 @pytest.fixture
@@ -140,12 +126,43 @@ def test_an_update_leaves_omitted_attributes_alone(work, account):
     before = account.snapshot()
     spec(
         work,
-        lists={"news": {"name": "News", "description": "New"}},
+        lists={"news": {"name": "News", "description": "New", **MAILS}},
         fields={"size": {"type": "select", "hint": "Choose"}},
     )
     work.converge()
     expected = json.dumps(before).replace('"Old"', '"New"').replace('"Pick"', '"Choose"')
     assert account.snapshot() == json.loads(expected)
+
+
+@pytest.mark.parametrize(
+    ("edit", "sent"),
+    [
+        ({"name": "Weekly"}, {"title": "Weekly"}),
+        ({"reply_to": "a@example.com"}, {"reply_to": "a@example.com"}),
+        ({"send_welcome_mail": True}, {"send_welcome_mail": True}),
+    ],
+)
+def test_an_update_repeats_the_mail_settings_and_nothing_else(work, proxy, edit, sent):
+    spec(work, proxy.url, lists=news())
+    work.apply()
+    spec(work, proxy.url, lists=news(**edit))
+    work.converge()
+    (put,) = (json.loads(seen.body) for seen in proxy.seen if seen.method == "PUT")
+    assert put == {"id": "news", "mailinglist": MAILS | sent}
+
+
+def test_a_list_is_adopted_without_its_mail_settings_but_not_changed(work):
+    spec(work, lists=news())
+    work.apply()
+    work.forget_state()
+    spec(work, lists={"news": {"name": "News"}})
+    work.converge()
+    spec(work, lists={"news": {"name": "Weekly"}})
+    with work.no_writes():
+        said = work.apply(code=1).text
+    assert "needs send_confirmation_mail and send_welcome_mail in the spec" in said
+    (finding,) = work.run("drift", "--format", "json").expect(0).json["findings"]
+    assert finding["status"] == "pending"
 
 
 def test_a_new_list_needs_its_template_and_mail_settings(work):
@@ -185,6 +202,18 @@ def test_options_keep_their_keys_and_so_their_answers(work, account):
     apply(["Large", "Medium", "Small"])
     apply({"l": "Big", "Medium": "Medium", "s": "Small"})
     assert account.subscribers("news") == {"a@example.com": {"size": "l"}}
+
+
+def test_an_option_key_that_is_a_number_stays_one(work, canned):
+    options = [{"key": 1, "value": "Small"}, {"key": "Large", "value": "Large"}]
+    size = {"id": "size", "field_type": "select"}
+    canned.replies = {
+        f"GET {FIELDS}": {"subscriber_fields": [size | {"selection_list": options[:1]}]},
+        "PUT /api/v1/subscriber_fields/size.json": size | {"selection_list": options},
+    }
+    spec(work, canned.url, fields={"size": {"options": ["Small", "Large"]}})
+    work.apply()
+    assert canned.seen[1][1]["subscriber_field"] == {"selection_list": options}
 
 
 @pytest.mark.parametrize(
@@ -282,5 +311,5 @@ def test_a_write_that_did_not_take_says_why(work, canned, reply, said):
         f"GET {LISTS}": {"mailinglists": [NEWS]},
         "PUT /api/v1/mailinglists/news.json": reply,
     }
-    spec(work, canned.url, lists={"news": {"name": "News", "description": "New"}})
+    spec(work, canned.url, lists=news(description="New"))
     assert said in work.apply(code=1).text

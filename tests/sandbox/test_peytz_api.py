@@ -57,6 +57,7 @@ def test_what_a_new_list_needs(call, missing):
         ("POST", "mailinglists", LIST, 400),
         ("POST", "mailinglists", {"mailinglist": LIST}, 409),
         ("PUT", "mailinglists/sode-nyheder", {"mailinglist": {"reply_to": "nobody"}}, 400),
+        ("PUT", "mailinglists/sode-nyheder", {"mailinglist": {"text_template": "plain"}}, 400),
         ("PUT", "mailinglists/absent", {"mailinglist": LIST}, 404),
         ("DELETE", "mailinglists/sode-nyheder", {}, 404),
         ("POST", "subscriber_fields", FIELD, 400),
@@ -79,6 +80,8 @@ def test_a_field_shows_only_what_applies_to_it(call):
     optional = {"mandatory_field", "min", "max", "selection_list"}
     assert fields["size"].keys() & optional == {"selection_list"}
     assert fields["full_name"].keys() & optional == {"mandatory_field", "min", "max"}
+    assert [key for key, row in fields.items() if row["segmentable"]] == ["email", "size"]
+    assert fields["foreign_id"]["backend_editable"] is False
 
 
 @pytest.mark.parametrize(

@@ -116,6 +116,7 @@ class Fields(Objects):
         if isinstance(record.get("default_value"), list):
             record["default_value"] = ",".join(map(str, record["default_value"]))
         live = super().from_record(record)
+        live.memo = record.get("selection_list")
         live.builtin = live.id in BUILT_IN or record.get("mandatory_field") in (True, "true")
         held = live.attributes
         held.update({name: _plain_number(held[name]) for name in ("min", "max") if name in held})
@@ -128,7 +129,12 @@ class Fields(Objects):
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live | None:
         type = changes.get("type", live.attributes.get("type"))
-        return self.put(live, self._record(changes, type))
+        record = self._record(changes, type)
+        # Answers hang on an option's key, so one that is stored as a number goes back as one.
+        stored = {str(key): key for key in live.memo or ()}
+        for option in record.get("selection_list", ()):
+            option["key"] = stored.get(option["key"], option["key"])
+        return self.put(live, record)
 
     @classmethod
     def is_stored_as(cls, name: str, sent: str, stored: str) -> bool:

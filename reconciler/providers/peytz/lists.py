@@ -9,6 +9,10 @@ from pydantic import AfterValidator
 from reconciler.providers import Attributes, Email, Live, StrangeReply, Values, attr
 from reconciler.providers.peytz.client import Filled, Objects, Refusal
 
+# An update that lacks the two mail settings may switch them on, and no read would show it.
+_WITH_MAILS = "mails"
+_MAILS = ("send_confirmation_mail", "send_welcome_mail")
+
 
 def _feeds(text: str) -> str:
     try:
@@ -24,26 +28,31 @@ def _unread(description: str, *examples: str) -> Any:
     return attr(description, write_only=True, examples=examples)
 
 
+def _shown(description: str, *examples: str, needed: bool = False) -> Any:
+    return attr(description, needed=needed, group=_WITH_MAILS, examples=examples)
+
+
+def _mail(description: str) -> Any:
+    return attr(description, needed=True, write_only=True, group=_WITH_MAILS)
+
+
 class List(Attributes):
-    name: str = attr("The list's title.", wire="title", needed=True)
-    description: str = attr("What the list is for.")
-    from_name: str = attr("The sender's name on its newsletters.")
-    from_email: Email = attr("The sender's address on its newsletters.")
-    reply_to: Email = attr("Where replies go.")
-    default_template: Filled = attr(
+    name: str = attr("The list's title.", wire="title", needed=True, group=_WITH_MAILS)
+    description: str = _shown("What the list is for.")
+    from_name: str = _shown("The sender's name on its newsletters.")
+    from_email: Email = _shown("The sender's address on its newsletters.")
+    reply_to: Email = _shown("Where replies go.")
+    default_template: Filled = _shown(
         "The name of the template that its newsletters start from.",
+        "newsletter",
+        "digest",
         needed=True,
-        examples=("newsletter", "digest"),
     )
-    default_theme_id: str = attr("The theme they start from.", examples=("light", "dark"))
-    default_layout_id: str = attr("The layout they start from.", examples=("narrow", "wide"))
-    domain_key: str = attr("The id of the DKIM key that signs them.", examples=("dkim-a", "dkim-b"))
-    send_confirmation_mail: bool = attr(
-        "Whether new subscribers are asked by mail to confirm.", needed=True, write_only=True
-    )
-    send_welcome_mail: bool = attr(
-        "Whether new subscribers get a welcome mail.", needed=True, write_only=True
-    )
+    default_theme_id: str = _shown("The theme they start from.", "light", "dark")
+    default_layout_id: str = _shown("The layout they start from.", "narrow", "wide")
+    domain_key: str = _shown("The id of the DKIM key that signs them.", "dkim-a", "dkim-b")
+    send_confirmation_mail: bool = _mail("Whether new subscribers are asked by mail to confirm.")
+    send_welcome_mail: bool = _mail("Whether new subscribers get a welcome mail.")
     confirmation_mail_category: str = _unread("The category of its confirmation mails.")
     welcome_mail_category: str = _unread("The category of its welcome mails.")
     litmus_settings_override: bool = _unread("Whether it has Litmus settings of its own.")
@@ -91,7 +100,9 @@ class Lists(Objects):
             return self.post({**record, "id": self._free_id(values["name"], refusal)})
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live | None:
-        return self.put(live, self.encode(changes))
+        # The group brings unchanged values along, which would turn a stored null into "".
+        news = {n: v for n, v in changes.items() if n in _MAILS or live.attributes.get(n) != v}
+        return self.put(live, self.encode(news))
 
     def _free_id(self, title: str, conflict: Refusal) -> str:
         """An id comes from a list's first title, so a renamed or similar list may have taken it."""

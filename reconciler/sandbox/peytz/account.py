@@ -40,11 +40,12 @@ class PeytzAccount(Account):
 
     def empty(self) -> Json:
         fields = {
-            key: blank_field(key, place) | {"label": label, "field_type": "string"}
+            key: blank_field(key, place)
+            | {"label": label, "field_type": "string", "segmentable": False}
             for place, (key, label) in enumerate(BUILT_IN_FIELDS.items(), 1)
         }
-        fields["email"].update(field_type="email", required=True)
-        fields["foreign_id"].update(frontend_viewable=False)
+        fields["email"].update(field_type="email", required=True, segmentable=True)
+        fields["foreign_id"].update(dict.fromkeys(VISIBILITY, False))
         return {
             "lists": {},
             "fields": fields,
