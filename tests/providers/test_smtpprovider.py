@@ -3,13 +3,16 @@ from pathlib import Path
 
 import pytest
 
-from tests.providers import test_peytz
-
-canned = test_peytz.canned
+from tests.support.canned import Canned
 
 LISTS = "/ga/api/v2/mailing_lists"
 NEWS = {"id": 4, "name": "News", "d_from_name": "Old"}
 VERSIONS = pytest.mark.parametrize("version", [1, 2])
+
+
+@pytest.fixture
+def canned(proxy):
+    return Canned(proxy)
 
 
 @pytest.fixture
@@ -80,6 +83,46 @@ def test_an_update_returns_unknown_keys_but_no_stale_id(work, canned):
     assert canned.seen[1:] == [(f"PUT {LISTS}/4", {"mailing_list": sent})]
 
 
+@VERSIONS
+def test_an_update_leaves_the_settings_of_v2_alone(work, account, version):
+    settings = {
+        "d_seed_list_names": ["Staff", "Inboxes"],
+        "d_autowinner_enabled": True,
+        "d_autowinner_percentage": 33.35,
+        "d_autowinner_metric": "opens_total",
+        "custom_headers_enabled": True,
+        "custom_headers": "X-Team: news\n",
+    }
+    spec(work, lists=news(from_name="Old", **settings))
+    work.converge()
+    before = json.dumps(account.snapshot())
+    spec(work, version=version, lists=news(from_name="New"))
+    work.converge()
+    assert account.snapshot() == json.loads(before.replace('"Old"', '"New"'))
+
+
+def test_an_update_returns_what_it_read_in_the_shape_that_is_taken(work, canned):
+    kept = {"name": "News", "database_connection_id": 3, "primary_key_custom_field_id": 8}
+    held = NEWS | kept | {"is_remote_list": True, "database_connection_name": "Shop"}
+    held["d_seed_lists"] = [{"id": 6, "name": "Staff"}]
+    held["preview_custom_field_data"] = {"City": {"name": "City", "type": "text", "value": "Oslo"}}
+    canned.replies = {
+        f"GET {LISTS}": ok([held]),
+        f"PUT {LISTS}/4": ok(held | {"d_from_name": "New"}),
+    }
+    spec(work, canned.url, lists=news(from_name="New"))
+    work.apply()
+    sent = kept | {"d_from_name": "New", "d_seed_list_ids": [6]}
+    assert canned.seen[1][1] == {"mailing_list": sent}
+
+
+def test_a_new_field_is_sent_with_every_common_key(work, proxy):
+    spec(work, proxy.url, fields={"f": {"name": "F"}})
+    work.apply()
+    sent = json.loads(proxy.seen[1].body)["custom_field"]
+    assert sent == {"name": "F", "field_type": "text", "required": False, "instructions": ""}
+
+
 def test_a_list_is_deleted_in_two_steps_or_on_v1_by_hand(work, account):
     spec(work, version=1, lists=news())
     work.converge()
@@ -114,6 +157,10 @@ def test_an_unusable_confirmation_code_deletes_nothing(work, canned, code):
         (2, {"templates": {}}, "no confirmed way to read them"),
         (2, {"fields": {"f": {"name": "F", "type": "number", "default": "x"}}}, "whole number"),
         (2, {"fields": {"f": {"name": "F", "minimum_value": 2, "maximum_value": 1}}}, "less than"),
+        (2, {"fields": {"f": {"name": "x" * 50}}}, "49"),
+        (2, {"lists": news(d_autowinner_percentage=1.005)}, "two decimals"),
+        (2, {"lists": news(custom_headers_enabled=True, custom_headers="")}, "cannot be empty"),
+        (1, {"lists": news(custom_headers="X-A: b")}, "custom_headers"),
         (3, {}, "must be 1 or 2"),
         (1.0, {}, "must be 1 or 2"),
     ],
@@ -150,6 +197,40 @@ def test_account_wide_fields_are_not_a_lists_to_prune(work, account):
     assert work.actions() == [("delete", "lists.news.fields.own")]
     work.converge("--allow-destroy", "*")
     assert only(account.data["fields"])["name"] == "Shared"
+
+
+def place_city(work, where):
+    city = {"city": {"name": "City"}}
+    own, shared = (city if where == place else {} for place in ("list", "account"))
+    spec(work, lists=news(fields=own), fields=shared)
+
+
+@pytest.mark.parametrize(("old", "new"), [("list", "account"), ("account", "list")])
+def test_a_field_whose_move_fails_is_not_deleted(work, account, old, new):
+    place_city(work, old)
+    work.converge()
+    id = only(account.data["lists"])["id"]
+    account.add_subscriber(id, "a@example.com", {"City": "Oslo"})
+    place_city(work, new)
+    with work.no_writes():
+        work.apply(code=1)
+    assert "it was kept, with its answers" in work.apply("--allow-destroy", "*", code=1).text
+    assert account.subscribers(id) == {"a@example.com": {"City": "Oslo"}}
+    for where in (None, new):
+        place_city(work, where)
+        work.converge("--allow-destroy", "*")
+
+
+def test_a_promoted_field_is_adopted_with_its_answers(work, account):
+    place_city(work, "list")
+    work.converge()
+    held = only(account.data["lists"])
+    account.add_subscriber(held["id"], "a@example.com", {"City": "Oslo"})
+    account.promote_field(held["id"], only(held["fields"])["id"])
+    place_city(work, "account")
+    with work.no_writes():
+        work.converge()
+    assert account.subscribers(held["id"]) == {"a@example.com": {"City": "Oslo"}}
 
 
 def test_a_field_in_use_says_what_uses_it(work, account):

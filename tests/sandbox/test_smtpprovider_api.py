@@ -47,7 +47,29 @@ def test_both_versions_see_the_same_lists(call, list_id):
     call("PUT", f"v2/mailing_lists/{list_id}", {"mailing_list": LIST | {"d_speed": 75}})
     [row] = call("GET", "mailing_lists")["data"]
     assert (row["d_speed"], row["d_sender_email"], row["d_bounce_email"]) == (75, "", None)
-    assert call("GET", "v2/mailing_lists")["data"] == [row]
+    [fuller] = call("GET", "v2/mailing_lists")["data"]
+    assert fuller == fuller | row
+    assert "d_seed_lists" in fuller.keys() - row.keys()
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"database_connection_id": None},
+        {"d_seed_list_ids": [], "d_seed_list_names": []},
+        {"d_seed_list_ids": [5]},
+        {"d_autowinner_percentage": 1.005},
+        {"d_autowinner_metric": "luck"},
+        {"custom_headers_enabled": True},
+    ],
+)
+def test_v2_checks_its_own_list_settings(call, list_id, extra):
+    call("PUT", f"v2/mailing_lists/{list_id}", {"mailing_list": LIST | extra}, "validation_failed")
+
+
+@pytest.mark.parametrize("name", ["x" * 50, "Data source"])
+def test_a_field_name_may_be_too_long_or_reserved(call, fields, name):
+    call("POST", fields, {"custom_field": CITY | {"name": name}}, "validation_failed")
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,8 @@ class SmtpProvider(Client[SmtpProviderConnection]):
     def __init__(self, connection: SmtpProviderConnection, http: Http) -> None:
         super().__init__(connection, http)
         http.basic_auth(str(connection.organization_id), connection.api_key.get_secret_value())
+        self.refused_fields: set[tuple[str, bool]] = set()
+        """For each field that this run could not create: its name, and whether it is a list's."""
 
     def wrap(self, noun: str, record: dict[str, Any]) -> dict[str, Any]:
         return {noun: record}

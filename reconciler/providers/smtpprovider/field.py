@@ -53,7 +53,9 @@ def _at_least(least: int) -> AfterValidator:
 
 
 class Field(Attributes):
-    name: str = attr("The field's name, by which mail and imports refer to it.", needed=True)
+    name: Annotated[str, Limits(max_length=49)] = attr(
+        "The field's name, by which mail and imports refer to it.", needed=True
+    )
     type: str = attr(
         "What the field holds.", wire="field_type", choices=TYPES, initial="text", destructive=True
     )
@@ -73,6 +75,12 @@ class Field(Attributes):
     )
     maximum_length: Annotated[OptionalInt, _at_least(0)] = attr(
         "The most characters in a value.", only_for=_TEXTS, examples=(80, 120)
+    )
+    interpolation_html_encode: bool = attr(
+        "Whether a value is escaped where it is put into HTML.", only_for=("text",)
+    )
+    interpolation_url_encode: bool = attr(
+        "Whether a value is escaped where it is put into a tracked link.", only_for=("text",)
     )
     number_of_rows: Annotated[OptionalInt, _at_least(1)] = attr(
         "The height of its input.", only_for=("multiline",), examples=(3, 6)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from reconciler.providers import Live, ProviderError, Values, path
-from reconciler.providers.smtpprovider.client import Objects
+from reconciler.providers.smtpprovider.client import Objects, Refusal
 from reconciler.providers.smtpprovider.field import TYPES, Field, plain_default, typed_default
 
 _DEFAULT_KEYS = {
@@ -23,6 +23,11 @@ _SETTINGS = {
     **dict.fromkeys((*TYPES["select"], *TYPES["multiselect"]), ("options",)),
 }
 _BY_TYPE = {name for names in _SETTINGS.values() for name in names}
+_HALF_A_MOVE = (
+    "it was kept, with its answers, because the new field of the same name could not be created. "
+    "A list and the account cannot both have it, so delete it in one apply and create it in the "
+    "next. Or promote a list's field to a global one in SMTPProvider, which keeps its answers"
+)
 
 
 def _label(text: object) -> str:
@@ -68,7 +73,12 @@ class AccountFields(Objects):
         return super().from_record({k: v for k, v in record.items() if k not in _BY_TYPE} | own)
 
     def create(self, parent: Live | None, values: Values) -> Live:
-        return self.write("POST", _route(parent), self._record(values, values["type"]))
+        record = {"instructions": "", **self._record(values, values["type"])}
+        try:
+            return self.write("POST", _route(parent), record)
+        except Refusal:
+            self.client.refused_fields.add((_label(values["name"]), parent is not None))
+            raise
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
         if "type" in changes:
@@ -83,6 +93,8 @@ class AccountFields(Objects):
         return self.write("PUT", _route(parent) + path("/{}", live.id), record)
 
     def delete(self, parent: Live | None, live: Live) -> bool:
+        if (_label(live.attributes["name"]), parent is None) in self.client.refused_fields:
+            raise ProviderError(_HALF_A_MOVE)
         self.client.call("DELETE", _route(parent) + path("/{}", live.id))
         return False
 

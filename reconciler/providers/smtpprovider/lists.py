@@ -1,9 +1,8 @@
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
-from pydantic import Field, field_validator
-
-from reconciler.providers import Attributes, Email, Live, StrangeReply, Values, attr, path
+from reconciler.providers import Attributes, Live, StrangeReply, Values, path
 from reconciler.providers.smtpprovider.client import Objects
+from reconciler.providers.smtpprovider.list import List, ListV1
 
 # A create must send every key.
 _BLANK = {
@@ -15,34 +14,9 @@ _BLANK = {
 }
 # Replies give these by name and again by id. An old id must not overrule a new name.
 _NAMED_TWICE = ("d_virtual_mta", "d_url_domain", "d_bounce_email")
-
-
-class List(Attributes):
-    name: str = attr("The list's name.", needed=True)
-    from_name: str = attr("The sender's name that its campaigns start with.", wire="d_from_name")
-    from_email: Email = attr("The From address that they start with.", wire="d_from_email")
-    reply_to: Email = attr("Where replies go, unless a campaign says otherwise.", wire="d_reply_to")
-    d_sender_email: Email = attr("The address in their Sender header.")
-    d_bounce_email: Email = attr("Where their bounces go. It must be set up on the server.")
-    d_virtual_mta: str = attr(
-        "The name of the virtual MTA that delivers them.", examples=("bulk-1", "bulk-2")
-    )
-    d_url_domain: str = attr(
-        "The domain of their tracked links. It must be set up on the server.",
-        examples=("links.example.com", "click.example.com"),
-    )
-    d_speed: Annotated[int, Field(ge=0)] = attr("Their sending speed.", initial=0)
-    has_format: bool = attr("Whether each subscriber has a format, HTML or text.", initial=False)
-    has_confirmed: bool = attr("Whether each subscriber has a confirmed flag.", initial=False)
-
-
-class ListV1(List):
-    @field_validator("from_email", "reply_to", "d_sender_email", "d_bounce_email", "d_url_domain")
-    @classmethod
-    def _no_international_domain(cls, address: str) -> str:
-        if not address.rpartition("@")[2].isascii():
-            raise ValueError("has an international domain name, which only API v2 takes")
-        return address
+# V2 refuses these, or takes them in another shape than it gives them. Left out, the preview
+# data stays as it is.
+_NOT_SENT_BACK = ("d_seed_lists", "preview_custom_field_data", "is_remote_list")
 
 
 class ListsV1(Objects):
@@ -58,14 +32,41 @@ class ListsV1(Objects):
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
         """The call replaces the list, so all that it holds goes back, known to us or not."""
-        record: dict[str, Any] = {**live.memo, **self.encode(changes)}
-        for key in ("id", *(f"{name}_id" for name in _NAMED_TWICE if name in record)):
-            record.pop(key, None)
+        record = {**_as_input(live.memo), **self.encode(changes)}
+        if "d_seed_list_names" in changes:
+            record.pop("d_seed_list_ids", None)
         return self.write("PUT", path("mailing_lists/{}", live.id), record)
+
+
+def _as_input(held: dict[str, Any]) -> dict[str, Any]:
+    """A list as a reply gives it, in the shape that an update takes."""
+    dropped = ["id", *_NOT_SENT_BACK, *(f"{name}_id" for name in _NAMED_TWICE if name in held)]
+    # Only a remote list may name its database, and only in one way.
+    dropped.append("database_connection_name")
+    if not held.get("database_connection_id"):
+        dropped.append("database_connection_id")
+    record = {key: value for key, value in held.items() if key not in dropped}
+    if "d_seed_lists" in held:
+        record["d_seed_list_ids"] = [seeds["id"] for seeds in held["d_seed_lists"] or ()]
+    return record
 
 
 class Lists(ListsV1):
     model = List
+
+    def from_record(self, record: dict[str, Any]) -> Live:
+        live = super().from_record(record)
+        if "d_seed_lists" in record:
+            names = {str(seeds["name"]) for seeds in record["d_seed_lists"] or ()}
+            live.attributes["d_seed_list_names"] = sorted(names)
+        return live
+
+    def encode(self, values: Values) -> dict[str, Any]:
+        record = super().encode(values)
+        if "d_autowinner_percentage" in record:
+            # As a number, the server may find more than two decimals in it.
+            record["d_autowinner_percentage"] = f"{record['d_autowinner_percentage']:.2f}"
+        return record
 
     def delete(self, parent: Live | None, live: Live) -> bool:
         reply = self.client.call("GET", path("mailing_lists/{}/delete_confirmation_code", live.id))

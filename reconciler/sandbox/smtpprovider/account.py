@@ -63,6 +63,18 @@ class SmtpProviderAccount(Account):
         find(fields, field_id, "custom field")["dependencies"].append(segment)
 
     @locked
+    def promote_field(self, list_id: int | str, field_id: int | str) -> None:
+        """Makes a list's field account-wide, with its id and its answers."""
+        fields = self.find_list(list_id)["fields"]
+        field = find(fields, field_id, "custom field")
+        if len(self.data["field_names"][field["name"]]) > 1:
+            raise ValueError("another list has a field of this name")
+        self.release_name(fields.pop(str(field_id)))
+        field["mailing_list_id"] = None
+        self.data["fields"][str(field_id)] = field
+        self.claim_name(field)
+
+    @locked
     def add_subscriber(self, list_id: int | str, email: str, values: Json | None = None) -> None:
         ids = {field["name"]: key for key, field in self.fields_on(list_id).items()}
         answers = {ids[name]: copy.copy(value) for name, value in (values or {}).items()}

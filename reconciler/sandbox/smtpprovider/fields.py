@@ -1,5 +1,6 @@
 """Custom fields of a list or of the whole account, in API v2 only."""
 
+import re
 from typing import Any
 
 from werkzeug.wrappers import Request
@@ -17,8 +18,9 @@ from reconciler.sandbox.smtpprovider.wire import (
 
 _COMMON: dict[str, type] = {"name": str, "field_type": str, "required": bool, "instructions": str}
 _TEXT: dict[str, type] = {"default_string": str, "minimum_length": int, "maximum_length": int}
+_ESCAPING = ("interpolation_html_encode", "interpolation_url_encode")
 _BY_TYPE: dict[str, dict[str, type]] = {
-    "text": _TEXT,
+    "text": _TEXT | dict.fromkeys(_ESCAPING, bool),
     "text_multiline": _TEXT | {"number_of_rows": int},
     "number": {"default_integer": int, "minimum_value": int, "maximum_value": int},
     "boolean": {"default_boolean": bool},
@@ -52,8 +54,10 @@ def _options(account: SmtpProviderAccount, sent: list[Any], old: list[Json]) -> 
 
 def _edited(account: SmtpProviderAccount, field: Json, sent: Json) -> Json:
     """The field after a partial update. Attributes of other types than its own are dropped."""
-    merged = field | typed(sent, _COMMON)
+    merged: Json = dict.fromkeys(_ESCAPING, True) | field | typed(sent, _COMMON)
     require_name(merged)
+    if len(merged["name"]) >= 50 or re.match(r"Data\b", merged["name"]):
+        raise invalid("name must be under 50 characters, and not start with the word Data")
     if merged.get("field_type") not in _BY_TYPE:
         raise invalid(f"field_type must be one of {', '.join(_BY_TYPE)}")
     renamed = merged["name"] != field.get("name")

@@ -3,11 +3,13 @@
 import re
 import time
 import zlib
+from datetime import UTC, datetime
 
 from werkzeug.wrappers import Request
 
 from reconciler.sandbox.account import Json
 from reconciler.sandbox.smtpprovider.account import SmtpProviderAccount
+from reconciler.sandbox.smtpprovider.list_extras import BLANK, UNUSED, extras
 from reconciler.sandbox.smtpprovider.wire import (
     body_of,
     invalid,
@@ -38,6 +40,11 @@ def _shown(mailing_list: Json) -> Json:
     return shown
 
 
+def _shown_v2(mailing_list: Json) -> Json:
+    held = {name: mailing_list.get(name, blank) for name, blank in BLANK.items()}
+    return _shown(mailing_list) | held | UNUSED
+
+
 def _settings(sent: Json, *, complete: bool) -> Json:
     values = typed(sent, _TYPES)
     require_name(values)
@@ -65,12 +72,7 @@ def _v1_settings(request: Request) -> Json:
 def _create(account: SmtpProviderAccount, settings: Json) -> Json:
     mailing_list = {"id": account.next_number(), **settings, "fields": {}, "subscribers": {}}
     account.data["lists"][str(mailing_list["id"])] = mailing_list
-    return {"data": _shown(mailing_list)}
-
-
-def _update(mailing_list: Json, settings: Json) -> Json:
-    mailing_list.update(settings)
-    return {"data": _shown(mailing_list)}
+    return mailing_list
 
 
 @routes.on("GET", "/mailing_lists")
@@ -80,36 +82,43 @@ def index_v1(account: SmtpProviderAccount, request: Request) -> Json:
 
 @routes.on("POST", "/mailing_lists")
 def create_v1(account: SmtpProviderAccount, request: Request) -> Json:
-    return _create(account, _v1_settings(request))
+    return {"data": _shown(_create(account, _v1_settings(request) | extras({}, {})))}
 
 
 @routes.on("PUT", "/mailing_lists/<int:list_id>")
 def update_v1(account: SmtpProviderAccount, request: Request, list_id: int) -> Json:
-    return _update(account.find_list(list_id), _v1_settings(request))
+    mailing_list = account.find_list(list_id)
+    mailing_list.update(_v1_settings(request))
+    return {"data": _shown(mailing_list)}
 
 
 @routes.on("GET", "/v2/mailing_lists")
 def index(account: SmtpProviderAccount, request: Request) -> Json:
-    return page_of(request, account.data["lists"].values(), account.page_size, _shown)
+    return page_of(request, account.data["lists"].values(), account.page_size, _shown_v2)
 
 
 @routes.on("POST", "/v2/mailing_lists")
 def create(account: SmtpProviderAccount, request: Request) -> Json:
-    return _create(account, _settings(body_of(request, "mailing_list"), complete=False))
+    sent = body_of(request, "mailing_list")
+    return {"data": _shown_v2(_create(account, _settings(sent, complete=False) | extras(sent, {})))}
 
 
 @routes.on("PUT", "/v2/mailing_lists/<int:list_id>")
 def update(account: SmtpProviderAccount, request: Request, list_id: int) -> Json:
     mailing_list = account.find_list(list_id)
-    return _update(mailing_list, _settings(body_of(request, "mailing_list"), complete=True))
+    sent = body_of(request, "mailing_list")
+    mailing_list.update(_settings(sent, complete=True) | extras(sent, mailing_list))
+    return {"data": _shown_v2(mailing_list)}
 
 
 @routes.on("GET", "/v2/mailing_lists/<int:list_id>/delete_confirmation_code")
 def offer_deletion(account: SmtpProviderAccount, request: Request, list_id: int) -> Json:
     mailing_list = account.find_list(list_id)
-    code = account.next_token(20)
-    mailing_list["deletion"] = {"code": code, "expires": time.time() + CONFIRMATION_LIFETIME_S}
-    return {"data": {"delete_confirmation_code": code}}
+    expires = int(time.time()) + CONFIRMATION_LIFETIME_S
+    code = f"{account.next_token(20)}:{expires}"
+    mailing_list["deletion"] = {"code": code, "expires": expires}
+    until = datetime.fromtimestamp(expires, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return {"data": {"delete_confirmation_code": code, "delete_confirmation_expires_at": until}}
 
 
 @routes.on("DELETE", "/v2/mailing_lists/<int:list_id>/confirmed/<code>")
