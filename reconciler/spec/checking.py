@@ -97,7 +97,7 @@ class Checker:
 
     def unknown(self, key: Scalar, where: str, known: Iterable[str], hint: str = "") -> None:
         known = list(known)
-        if re.match(r"[\w-]+:\S", key.text):
+        if re.match(r"[\w-]+:[^ ]", key.text):
             hint = " Put a space after the ':'."
         elif key.text != key.text.lstrip() and key.plain:
             hint = " It is indented with no-break spaces, as in pasted text. Type spaces."

@@ -167,7 +167,3 @@ def _odd_key(event: Any) -> str:
     if type(event) is MappingStartEvent:
         return UNQUOTED_TAG
     return "a key must be a word, not a list."
-
-
-# For edits, which need to know exactly where each value ends.
-from reconciler.spec.events import pure_events as pure_events  # noqa: E402

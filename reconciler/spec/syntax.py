@@ -20,6 +20,7 @@ _CONFLICT_MESSAGE = "this is a git merge conflict. Keep one side, and delete the
 _TAB_MESSAGE = "this line is indented with a tab. Indent with spaces."
 _QUOTED = re.compile(r"""(?<![^\s\[{,:])(?:"(?:[^"\\]|\\.)*"|'(?:[^']|'')*')|(?<!\S)#.*""")
 _BEFORE_VALUE = re.compile(r" *(?:- +)*(?:[\w-]+: +)?")
+_FALSE_SPACE = re.compile(r" *[\w-]+:[^\S \t]")
 _IN_FLOW = {
     r"\$\{[^{}]*\}": 'inside {...} or [...], a value with a variable needs quotes: "${NAME}".',
     r"\{\{[^{}]*\}\}": UNQUOTED_TAG,
@@ -87,6 +88,13 @@ def _diagnose(failure: YAMLError, lines: list[str], text: str, file: str) -> Mis
     if indent.strip(" "):
         message = "this line is indented with no-break spaces, as in pasted text. Type spaces."
         return Mistake(Source(file, mark.line + 1), message)
+    if found := _FALSE_SPACE.match(line):
+        message = "this is a no-break space, as in pasted text. Type an ordinary one."
+        lines[here.line - 1] = f"{found[0][:-1]} {line[found.end() :]}"
+        return Slip(Source(file, here.line, found.end()), message)
+    if line.startswith("```"):
+        lines[here.line - 1] = ""
+        return Slip(Source(file, here.line), "this line is from a chat or a web page. Delete it.")
     if "simple key" not in context and (slip := _slip(line, mark.column, "flow" in context)):
         column, message, lines[mark.line] = slip
         return Slip(Source(file, mark.line + 1, column + 1), message)

@@ -128,6 +128,8 @@ def errors(work, command="validate"):
             "lists: {a: {name: A, fields: {f: {name: F, options: [S, S]}}}}",
             "4:53 'options' has the option 'S' twice.",
         ),
+        ("state:\u00a0local\nlists:", "4:7 this is a no-break space"),
+        ("```", "4:1 this line is from a chat or a web page."),
         ("state: s3", "4:8 'state' can be local or git."),
     ],
 )
