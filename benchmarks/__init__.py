@@ -1,0 +1,1 @@
+"""Measures each speed target on the installed command. Run it with `script/bench`."""

@@ -1,0 +1,62 @@
+"""Our own time and memory: beside octoDNS, at ten times the size, and at start-up."""
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.harness import RECONCILER, Measured, Row, run, sandbox, side_by_side
+from benchmarks.inputs import laposta_spec, octodns_zones
+
+PLAN = (RECONCILER, "plan", "--detailed-exitcode")
+APPLY = (RECONCILER, "apply", "--yes")
+
+
+def octodns(folder: Path) -> Iterator[Row]:
+    def theirs(name: str) -> list[str]:
+        return [f"{os.environ['OCTODNS_BIN']}/octodns-{name}", "--config-file", f"{name}.yaml"]
+
+    octodns_zones(folder, zones=100, records=100)
+    with sandbox() as url:
+        laposta_spec(folder, url, lists=100, fields=99)
+        run(APPLY, folder)
+        validates = side_by_side([(RECONCILER, "validate"), theirs("validate")], folder, rounds=5)
+        plans = side_by_side([PLAN, theirs("sync")], folder, rounds=5)
+    if "10,000 resources" not in validates[0].out or "No changes were planned" not in plans[1].out:
+        raise SystemExit("the two tools were not given the jobs that are meant to be compared")
+    yield _faster("`validate`, 10,000 resources, beside `octodns-validate`", *validates)
+    yield _faster("empty `plan`, 10,000 resources, beside `octodns-sync`", *plans)
+    memory = plans[0].megabytes
+    yield Row("memory of that `plan`", f"{memory:.0f} MB", "< 150 MB", memory < 150)
+
+
+def _faster(measure: str, ours: Measured, theirs: Measured) -> Row:
+    ratio = theirs.seconds / ours.seconds
+    measured = f"{ratio:.1f}x faster ({ours.seconds:.2f} s, {theirs.seconds:.2f} s)"
+    return Row(measure, measured, ">= 4x", ratio >= 4)
+
+
+def scale(folder: Path) -> Iterator[Row]:
+    results = []
+    for lists in (100, 1000):
+        here = folder / str(lists)
+        with sandbox() as url:
+            laposta_spec(here, url, lists=lists, fields=99)
+            results.append((run(APPLY, here), side_by_side([PLAN], here, rounds=3)[0]))
+    for name, small, large in zip(("first `apply`", "empty `plan`"), *results, strict=True):
+        time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+        measured = (
+            f"{time:.1f}x the time ({large.seconds:.1f} s), "
+            f"{memory:.1f}x the memory ({large.megabytes:.0f} MB)"
+        )
+        yield Row(
+            f"{name}, 100,000 resources over 10,000", measured, "<= 12x", max(time, memory) <= 12
+        )
+
+
+def start(folder: Path) -> Iterator[Row]:
+    commands = [(RECONCILER, "--help"), (sys.executable, "-c", "import click")]
+    ours, bare = side_by_side(commands, folder, rounds=21)
+    ratio = ours.seconds / bare.seconds
+    measured = f"{ratio:.2f}x ({ours.seconds * 1000:.0f} ms)"
+    yield Row("`--help`, over importing click", measured, "<= 2x", ratio <= 2)
