@@ -155,8 +155,10 @@ def test_a_mistake_gets_a_plain_error(arguments, message, conformance, work, mon
     assert message in conformance(*arguments.split()).expect(1).err
 
 
-def test_the_sandbox_needs_no_settings_and_runs_each_edition(conformance):
-    out = conformance("--sandbox", "smtpprovider", "--kind", "lists", "--many", "2").expect(0).out
+def test_the_sandbox_needs_no_settings(conformance):
+    result = conformance("--sandbox", "freshmail", "--kind", "lists", "--many", "2").expect(0)
 
-    assert out.count("ok   lists: more than one page") == 2
-    assert "api_version 1, in the sandbox" in out
+    assert result.out.startswith("FreshMail, in the sandbox\nok   lists: ")
+    assert "ok   lists: more than one page" in result.out
+    assert "fields" not in result.out
+    assert result.err == ""
