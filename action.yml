@@ -1,0 +1,119 @@
+name: reconciler
+description: Plan, apply and watch email marketing accounts from YAML specs in git.
+branding:
+  icon: mail
+  color: blue
+
+inputs:
+  command:
+    description: validate, plan, apply or drift.
+    required: true
+  path:
+    description: Spec files or folders, one a line, relative to working-directory.
+    default: specs
+  working-directory:
+    description: Where to run, relative to the workspace.
+    default: .
+  account:
+    description: Only these accounts. Names or globs, separated by commas or lines.
+    default: ""
+  shard:
+    description: Only the I-th of N groups of accounts, such as 2/4.
+    default: ""
+  sandbox:
+    description: Rehearse against an emulated vendor, with no credentials.
+    default: "false"
+  comment:
+    description: Post the plan, and the result of apply, on the pull request.
+    default: "true"
+  issue:
+    description: Keep an issue open for as long as there is drift.
+    default: "true"
+  fail-on-drift:
+    description: Fail the step when something was changed or deleted outside the specs.
+    default: "false"
+  require-reviewed-plan:
+    description: Apply only the plan that was last posted on the merged pull request.
+    default: "false"
+  reviewed-digest:
+    description: Apply only a plan with this digest, or with one of several. Follows a refused apply.
+    default: ""
+  github-token:
+    description: The token for comments and issues.
+    default: ${{ github.token }}
+
+outputs:
+  changed:
+    description: true if plan found changes, apply made some, or drift found some.
+    value: ${{ steps.run.outputs.changed }}
+  destructive:
+    description: true if a change in the plan loses subscriber data.
+    value: ${{ steps.run.outputs.destructive }}
+  digest:
+    description: The plan's digest. Empty if the plan has errors.
+    value: ${{ steps.run.outputs.digest }}
+  create:
+    description: How many objects the plan creates.
+    value: ${{ steps.run.outputs.create }}
+  update:
+    description: How many objects the plan updates.
+    value: ${{ steps.run.outputs.update }}
+  delete:
+    description: How many objects the plan deletes.
+    value: ${{ steps.run.outputs.delete }}
+  manual:
+    description: How many manual steps the plan has.
+    value: ${{ steps.run.outputs.manual }}
+  json-report:
+    description: The path of the report as JSON.
+    value: ${{ steps.run.outputs.json-report }}
+  markdown-report:
+    description: The path of the report as Markdown, never cut.
+    value: ${{ steps.run.outputs.markdown-report }}
+  html-report:
+    description: The path of drift's report as HTML.
+    value: ${{ steps.run.outputs.html-report }}
+  sarif-report:
+    description: The path of drift's report as SARIF.
+    value: ${{ steps.run.outputs.sarif-report }}
+
+runs:
+  using: composite
+  steps:
+    # Python always runs with -I, so that no file in the repository can stand in for a module.
+    - id: install
+      name: Install reconciler
+      shell: bash
+      run: |
+        cd "$RUNNER_TEMP"
+        usable='import sys, ensurepip; sys.exit(sys.version_info < (3, 11))'
+        for python in python3 python python3.{11..14} \
+          "${RUNNER_TOOL_CACHE:-}"/Python/3.*/*/{bin/python3,python.exe}; do
+          if "$python" -I -c "$usable" >/dev/null 2>&1; then
+            installed=$("$python" -I "$GITHUB_ACTION_PATH/reconciler/github/install.py")
+            echo "python=$installed" >>"$GITHUB_OUTPUT"
+            exit
+          fi
+        done
+        echo "::error::reconciler needs Python 3.11 or newer, with venv, on the PATH or in the runner's tool cache. Run actions/setup-python before this step."
+        exit 1
+
+    - id: run
+      name: Run reconciler
+      shell: bash
+      env:
+        RECONCILER_PYTHON: ${{ steps.install.outputs.python }}
+        INPUT_COMMAND: ${{ inputs.command }}
+        INPUT_PATH: ${{ inputs.path }}
+        INPUT_WORKING_DIRECTORY: ${{ inputs.working-directory }}
+        INPUT_ACCOUNT: ${{ inputs.account }}
+        INPUT_SHARD: ${{ inputs.shard }}
+        INPUT_SANDBOX: ${{ inputs.sandbox }}
+        INPUT_COMMENT: ${{ inputs.comment }}
+        INPUT_ISSUE: ${{ inputs.issue }}
+        INPUT_FAIL_ON_DRIFT: ${{ inputs.fail-on-drift }}
+        INPUT_REQUIRE_REVIEWED_PLAN: ${{ inputs.require-reviewed-plan }}
+        INPUT_REVIEWED_DIGEST: ${{ inputs.reviewed-digest }}
+        INPUT_GITHUB_TOKEN: ${{ inputs.github-token }}
+      # With exec, the signal of a cancelled job reaches Python, which saves state and unlocks.
+      run: exec "$RECONCILER_PYTHON" -I -m reconciler.github

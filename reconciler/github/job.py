@@ -1,0 +1,50 @@
+"""What the runner says about the job: where it runs, and what started it."""
+
+import json
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from reconciler.model.errors import ReconcilerError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    workspace: Path
+    temp: Path
+    api_url: str
+    repository: str
+    run_url: str
+    commit: str
+    branch: str
+    pull_request: Mapping[str, Any] | None
+    """The one that the event is about, if any."""
+
+    @classmethod
+    def read(cls, environ: Mapping[str, str]) -> Self:
+        def needed(name: str) -> str:
+            if not environ.get(name):
+                raise ReconcilerError(f"{name} is not set. This runs only as a step of a workflow.")
+            return environ[name]
+
+        repository = needed("GITHUB_REPOSITORY")
+        server = needed("GITHUB_SERVER_URL").rstrip("/")
+        return cls(
+            workspace=Path(needed("GITHUB_WORKSPACE")).resolve(),
+            temp=Path(environ.get("RUNNER_TEMP") or tempfile.gettempdir()),
+            api_url=needed("GITHUB_API_URL").rstrip("/"),
+            repository=repository,
+            run_url=f"{server}/{repository}/actions/runs/{environ.get('GITHUB_RUN_ID', '')}",
+            commit=environ.get("GITHUB_SHA", ""),
+            branch=environ.get("GITHUB_REF_NAME", ""),
+            pull_request=_event(environ.get("GITHUB_EVENT_PATH")).get("pull_request"),
+        )
+
+
+def _event(path: str | None) -> dict[str, Any]:
+    try:
+        return dict(json.loads(Path(path).read_bytes())) if path else {}
+    except (OSError, ValueError, TypeError) as failure:
+        raise ReconcilerError(f"the event in {path} cannot be read: {failure}.") from None

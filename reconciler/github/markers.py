@@ -1,0 +1,59 @@
+"""Finding our own comments and issues again.
+
+Each starts with a hidden line that says what it is. Only that first line is ever read, and only if
+this token's identity wrote it, so neither quoted text nor another author can pass for ours.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reconciler.github.api import Api, Record
+
+# GitHub allows 65,536 characters. This is in bytes, which are never fewer, less the marker.
+TEXT_LIMIT = 65_536 - 256
+
+_MARKER = re.compile(r"<!-- reconciler (\w+) target=(\S+) state=(\S+) -->(?:\r?\n|\Z)")
+
+
+@dataclass(frozen=True)
+class Note:
+    """A comment or an issue of ours. `state` is one word that its writer left for the next run."""
+
+    state: str
+    record: Record
+
+
+@dataclass(frozen=True)
+class Notes:
+    """The notes about one target."""
+
+    api: Api
+    target: str
+
+    def body(self, kind: str, state: str, text: str) -> str:
+        return f"<!-- reconciler {kind} target={self.target} state={state} -->\n{text}"
+
+    def last_comment(self, number: int, kind: str) -> Note | None:
+        found = self._ours(self.api.each(f"issues/{number}/comments"), kind)
+        return found[-1] if found else None
+
+    def open_issues(self, kind: str) -> list[Note]:
+        """The oldest first. GitHub lists pull requests among them."""
+        listed = self.api.each("issues", state="open", sort="created", direction="asc")
+        return self._ours((issue for issue in listed if "pull_request" not in issue), kind)
+
+    def add_comment(self, number: int, kind: str, state: str, text: str) -> None:
+        self.api.create(f"issues/{number}/comments", body=self.body(kind, state, text))
+
+    def edit_comment(self, note: Note, kind: str, state: str, text: str) -> None:
+        self.api.update(f"issues/comments/{note.record['id']}", body=self.body(kind, state, text))
+
+    def _ours(self, records: Iterable[Record], kind: str) -> list[Note]:
+        return [
+            Note(marker[3], record)
+            for record in records
+            if (marker := _MARKER.match(record.get("body") or ""))
+            and (marker[1], marker[2]) == (kind, self.target)
+            and (record.get("user") or {}).get("login") == self.api.login
+        ]

@@ -1,0 +1,61 @@
+"""Loading specs, and having the runner mask their secrets before anything is printed."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from reconciler.cli.watching import watched
+from reconciler.github import runner
+from reconciler.github.inputs import Target
+from reconciler.model.secrets import Secrets
+from reconciler.model.work import Progress
+from reconciler.runs.loading import load
+from reconciler.spec.account import Specs
+
+
+class _NotingReads(Mapping[str, str]):
+    """The environment, remembering each value that was asked for."""
+
+    def __init__(self) -> None:
+        self.read = Secrets()
+
+    def __getitem__(self, name: str) -> str:
+        self.read.add(os.environ[name])
+        return os.environ[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(os.environ)
+
+    def __len__(self) -> int:
+        return len(os.environ)
+
+
+def load_masked(target: Target, *, offline: bool = False) -> Specs:
+    environ = _NotingReads()
+    specs = load(
+        target.paths,
+        accounts=target.accounts,
+        shard=target.shard,
+        sandbox=target.sandbox,
+        offline=offline,
+        environ=environ,
+    )
+    # An account with a mistake in its spec is not among the accounts, nor are its secrets.
+    runner.mask([*_forms(specs), *(environ.read.forms() if specs.errors else ())])
+    return specs
+
+
+@contextmanager
+def reaching_vendors(specs: Specs) -> Iterator[Progress]:
+    """Logs and drivers cannot issue commands in here, and a cancelled job ends gently."""
+    known = set(_forms(specs))
+    try:
+        with runner.commands_stopped(), watched() as progress:
+            yield progress
+    finally:
+        # Reading an account can turn up more, such as the old value of a rotated token.
+        runner.mask(form for form in _forms(specs) if form not in known)
+
+
+def _forms(specs: Specs) -> Iterator[str]:
+    return (form for account in specs.accounts for form in account.secrets.forms())

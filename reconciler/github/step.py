@@ -1,0 +1,119 @@
+"""What every command leaves behind: a log, annotations, a summary, report files and outputs."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+from reconciler.github import runner
+from reconciler.github.api import Api
+from reconciler.github.inputs import Inputs
+from reconciler.github.job import Job
+from reconciler.github.markers import TEXT_LIMIT, Notes
+from reconciler.model.errors import Problem, Source
+from reconciler.model.plan import Plan
+from reconciler.report.markup import code
+from reconciler.report.text import problem_text
+from reconciler.report.wording import loss_text
+
+_LONGEST_TARGET = 300
+_SUFFIXES = {"markdown": "md"}
+
+
+class Markdown(Protocol):
+    def __call__(self, *, limit: int | None = None, when_cut: str = "") -> str: ...
+
+
+@dataclass(frozen=True)
+class Step:
+    inputs: Inputs
+    job: Job
+    api: Api
+    notes: Notes
+
+    def show(self, text: str, errors: Iterable[Problem], warnings: Iterable[Problem]) -> None:
+        """The log has everything; GitHub displays only the first few annotations."""
+        found: list[tuple[runner.Level, Problem]] = [
+            *(("error", problem) for problem in distinct(errors)),
+            *(("warning", problem) for problem in distinct(warnings)),
+        ]
+        runner.log("\n".join([*(problem_text(problem, level) for level, problem in found), text]))
+        for level, problem in found:
+            self.annotate(level, problem)
+
+    def annotate(self, level: runner.Level, problem: Problem, title: str = "reconciler") -> None:
+        place: dict[str, str | int] = {}
+        if problem.source:
+            source = self.from_root(problem.source)
+            place = {"file": source.file, "line": source.line, "col": source.column}
+        runner.annotate(level, str(replace(problem, source=None)), title=title, **place)
+
+    def annotate_changes(self, plan: Plan) -> None:
+        for change in sorted(plan.changes, key=lambda change: not change.destructive):
+            if change.destructive:
+                title, text = "Destructive change", loss_text(change)
+                text += "" if change.consented else " Apply needs it in policy.allow_destroy."
+            elif change.instruction:
+                title, text = "Manual step", change.instruction
+            else:
+                continue
+            problem = Problem(
+                message=text, account=change.account, address=change.address, source=change.source
+            )
+            self.annotate("warning", problem, title)
+
+    def from_root(self, source: Source) -> Source:
+        """GitHub knows files by their path in the repository."""
+        path = os.path.relpath(self.inputs.directory / source.file, self._root)
+        return replace(source, file=Path(path).as_posix())
+
+    @cached_property
+    def _root(self) -> Path:
+        here, workspace = self.inputs.directory, self.job.workspace
+        inside = (up for up in (here, *here.parents) if up.is_relative_to(workspace))
+        return next((up for up in inside if (up / ".git").exists()), workspace)
+
+    def publish(self, markdown: Markdown, outputs: Mapping[str, object], **reports: str) -> None:
+        """`reports` holds the text of each format other than Markdown."""
+        folder = Path(tempfile.mkdtemp(prefix="reconciler-report-", dir=self.job.temp))
+        paths = {}
+        for form, text in (reports | {"markdown": markdown()}).items():
+            path = folder / f"{self.inputs.command}.{_SUFFIXES.get(form, form)}"
+            path.write_bytes(f"{text.rstrip()}\n".encode(errors="backslashreplace"))
+            paths[f"{form}-report"] = path
+        runner.set_outputs(plan_outputs(Plan(accounts={})) | {"digest": "", **outputs, **paths})
+        cut = "**This is too long to show in full.** The step's log has all of it."
+        runner.summarize(self._framed(markdown, runner.SUMMARY_LIMIT, cut))
+
+    def for_posting(self, markdown: Markdown) -> str:
+        """As much as a comment or an issue can hold."""
+        cut = f"**This is too long to show in full.** [The run]({self.job.run_url}) has all of it."
+        return self._framed(markdown, TEXT_LIMIT, cut)
+
+    def _framed(self, markdown: Markdown, limit: int, when_cut: str) -> str:
+        head = (self.job.pull_request or {}).get("head", {}).get("sha")
+        commit = (head if self.inputs.command == "plan" else None) or self.job.commit
+        footer = (
+            f"\n\n<sub>reconciler {self.inputs.command} of "
+            f"{code(str(self.inputs.target)[:_LONGEST_TARGET])} at {code(commit[:7])}, "
+            f"from [this run]({self.job.run_url})</sub>"
+        )
+        return markdown(limit=limit - len(footer.encode()), when_cut=when_cut) + footer
+
+
+def plan_outputs(plan: Plan) -> dict[str, object]:
+    """An incomplete plan has no digest, so that nothing can take it for a reviewed one."""
+    return {
+        "changed": bool(plan.changes),
+        "destructive": any(change.destructive for change in plan.changes),
+        "digest": "" if plan.errors else plan.digest,
+        **plan.summary,
+    }
+
+
+def distinct(problems: Iterable[Problem]) -> list[Problem]:
+    """A mistake in a file that many accounts extend is one mistake."""
+    return list(dict.fromkeys(replace(p, account=None) if p.excerpt else p for p in problems))
