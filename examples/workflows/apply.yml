@@ -8,8 +8,7 @@ on:
   workflow_dispatch:
     inputs:
       reviewed-digest:
-        description: The digest of the plan that you have read, from the refused apply
-        required: true
+        description: The digest of a plan that you have read. Leave it empty to be shown the plan.
 
 permissions:
   contents: write # state: git pushes to refs/reconciler/

@@ -21,8 +21,7 @@ on:
   workflow_dispatch:
     inputs:
       reviewed-digest:
-        description: The digests of the refused plans that you have read, separated by spaces
-        required: true
+        description: The digests of plans that you have read. Leave it empty to be shown the plans.
 
 permissions: {}
 
