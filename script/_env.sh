@@ -32,4 +32,7 @@ make_env() {
 use_env() {
   make_env "$1" --constraint constraints.txt --editable ".${2:+[$2]}"
   PATH="$ROOT/.venv/$1/bin:$PATH"
+  # pip compiles what it installs, but not an editable checkout. Where Python may not write
+  # bytecode, every run would compile it again.
+  python -m compileall -q reconciler
 }

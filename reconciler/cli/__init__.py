@@ -1,9 +1,12 @@
 """The `reconciler` command. Each subcommand's module is imported only when it is used."""
 
+import gc
 import sys
 from importlib import import_module
 
 import click
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 1_000_000
 
 # Summaries live here so that `--help` need not import the commands.
 _COMMANDS = {
@@ -83,4 +86,8 @@ def main() -> None:
             stream.reconfigure(
                 encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
             )
-    sys.exit(run())
+    # A large run is millions of small objects and hardly any cycles, so collecting is wasted time.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    code = run()
+    gc.freeze()
+    sys.exit(code)

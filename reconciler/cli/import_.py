@@ -2,14 +2,10 @@ import click
 
 from reconciler.cli import options
 
-dry_run = click.option(
-    "--dry-run", is_flag=True, help="Show the diff, and write neither files nor state."
-)
-
 
 @click.command("import")
 @options.reaches_providers
-@dry_run
+@options.dry_run
 def command(
     paths: tuple[str, ...],
     accounts: tuple[str, ...],

@@ -34,6 +34,9 @@ targets = click.option(
     multiple=True,
     help="Only these addresses, what they hold and what they need. Repeatable.",
 )
+dry_run = click.option(
+    "--dry-run", is_flag=True, help="Show the diff, and write neither files nor state."
+)
 verbose = click.option(
     "-v",
     "--verbose",

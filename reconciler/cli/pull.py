@@ -1,13 +1,12 @@
 import click
 
 from reconciler.cli import options
-from reconciler.cli.import_ import dry_run
 
 
 @click.command("pull")
 @options.reaches_providers
 @click.option("--drop-missing", is_flag=True, help="Also remove what was deleted in the account.")
-@dry_run
+@options.dry_run
 def command(
     paths: tuple[str, ...],
     accounts: tuple[str, ...],

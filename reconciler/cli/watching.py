@@ -1,6 +1,5 @@
 """While a run is under way: showing that it is, and ending it gently on Ctrl-C or SIGTERM."""
 
-import gc
 import logging
 import os
 import signal
@@ -24,8 +23,6 @@ _OPEN_FILES_WANTED = 4096
 def watched() -> Iterator[Progress]:
     progress, over = Progress(), threading.Event()
     _allow_many_connections()
-    # The loaded specs live to the end; without this the collector walks them again and again.
-    gc.freeze()
     display = _spin if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else _log_lines
     thread = threading.Thread(target=display, args=(progress, over), daemon=True)
     with _gentle_signals(progress):
@@ -35,7 +32,6 @@ def watched() -> Iterator[Progress]:
         finally:
             over.set()
             thread.join()
-            gc.unfreeze()
 
 
 def _status(progress: Progress) -> str:

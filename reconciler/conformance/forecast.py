@@ -100,10 +100,9 @@ class Forecast:
         return names
 
     def _is_trusted(self, thing: Thing, name: str) -> bool:
-        """What can be neither read nor changed counts as right, unless state knows better."""
+        """What can be neither read nor changed counts as right when it is adopted."""
         attribute = thing.kind.attributes[name]
-        is_recorded = name in self._recorded.get(thing.token, ())
-        return attribute.write_only and attribute.fixed and not is_recorded
+        return attribute.write_only and attribute.fixed and thing.token not in self._recorded
 
     def _differs(self, thing: Thing, name: str) -> bool | None:
         """None where the plan is right either way."""

@@ -77,8 +77,9 @@ def _unread_differs(picture: Picture, item: Item, name: str, wanted: Values) -> 
     attribute = item.kind.attributes[name]
     if attribute.write_only:
         applied = was_applied(picture.account, item.known, attribute, wanted[name])
-        # What can be neither read nor changed must be taken on trust, or no plan would be empty.
-        return applied is False or (applied is None and not attribute.fixed)
+        # On adoption, what can be neither read nor changed is taken on trust, or no plan would
+        # ever be empty.
+        return not applied and not (attribute.fixed and item.known is None)
     if name in (item.live.locked or ()) or not item.kind.applies(attribute, item.live.attributes):
         return True
     raise Unplannable(f"the reply has no '{attribute.wire}', so '{name}' cannot be compared.")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import chain, count
 from typing import Any
 from unicodedata import normalize
@@ -25,17 +25,16 @@ _RESERVED_ON_WINDOWS = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
 _UNDECLARED = "it refers to something that is not in the spec"
 
 
-def decide_import(
-    picture: Picture, barred: Barred, order: Mapping[int, int], exists: Callable[[str], bool]
-) -> Decision:
-    """`order` ranks each live object, by its `id()`. `exists` takes a path beside the spec."""
+def decide_import(picture: Picture, barred: Barred, exists: Callable[[str], bool]) -> Decision:
+    """`exists` takes a path beside the spec."""
     importer = _Importer(picture, barred, exists)
     collections: dict[tuple[Item | None, Kind], list[Item]] = {}
     for item in picture.items.values():
         collections.setdefault((item.parent, item.kind), []).append(item)
     for (parent, kind), items in collections.items():
         if kind.handler.ordered:
-            items.sort(key=lambda item: order.get(id(item.live), 0))
+            places = picture.seen[collection_of(items[0].address)]
+            items.sort(key=lambda item: places[item.live.id] if item.live else 0)
         importer.add_collection(parent, kind, items)
     return importer.finish()
 

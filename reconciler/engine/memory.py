@@ -17,7 +17,11 @@ def remember(picture: Picture, item: Item, applied: Iterable[str], kept: Iterabl
     parent = item.parent_live
     entry = Entry(item.live.id, parent.id if parent else None)
     wanted = picture.wanted(item.resource)
-    for name in kept if item.entry else ():
+    # What can be neither read nor changed stays true while the spec omits it.
+    lasting = (
+        n for n, a in item.kind.attributes.items() if a.fixed and a.write_only and n not in wanted
+    )
+    for name in (*kept, *lasting) if item.entry else ():
         _keep(item, name, entry)
     for name in applied:
         attribute = item.kind.attributes[name]

@@ -56,8 +56,8 @@ class Picture:
     """Each after the items it depends on, and declared ones in the spec's order."""
     unread: dict[Address, Entry] = field(default_factory=dict)
     """State entries in collections that were not read. They are kept as they are."""
-    seen: dict[str, set[str]] = field(default_factory=dict)
-    """For each collection that was read, the ids in it."""
+    seen: dict[str, dict[str, int]] = field(default_factory=dict)
+    """For each collection that was read, the ids in it and their places in the reply."""
     _keys: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def add(self, item: Item) -> None:

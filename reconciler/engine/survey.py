@@ -22,7 +22,7 @@ def survey(
     *,
     everything: bool = False,
 ) -> Picture:
-    """`everything` also reads what is not declared: every collection and every detail."""
+    """`everything` also reads what is not declared: every collection, and its details."""
     picture = Picture(account, state is not None, targets or Globs())
     kinds = kinds_of(account.driver)
     entries = _grouped(state)
@@ -89,13 +89,14 @@ def _read(
     found = iter(remote.read(wanted))
     for address, kind, parent, exists in collections:
         objects = next(found) if exists else []
-        picture.seen[address] = {live.id for live in objects}
+        picture.seen[address] = {live.id: place for place, live in enumerate(objects)}
         match(picture, kind, address, parent, entries.get(_key(kind, parent), {}), objects)
 
 
 def _has_details(item: Item, everything: bool) -> bool:
-    declared = item.resource.values if item.resource else {}
-    return any(everything or name in declared for name in item.kind.separate)
+    if item.resource is None:
+        return everything and bool(item.kind.separate)
+    return not item.resource.values.keys().isdisjoint(item.kind.separate)
 
 
 def _note_replaced_secrets(picture: Picture) -> None:

@@ -19,12 +19,25 @@ _DISTINCTIVE = 8
 _LONGEST_ESCAPE = 20
 _STRETCH_ROUNDS = 10_000
 _URL_IN_TEXT = re.compile(r"https?:(?://|\\/\\/)[^\s\"'<>]+", re.IGNORECASE)
+_ORIGIN_AND_PATH = re.compile(r"(?s)^((?:[^/]*//)?[^/]*)(.*)")
+_LONG_SEGMENT = re.compile(r"[\w=%~+-]{16,}")
+# Words keep to letters of one case for a while; random text keeps switching.
+_SWITCH = re.compile(r"(?=[a-z][A-Z]|[A-Za-z]\d|\d[A-Za-z])")
+_FEWEST_SWITCHES = 3
+_UNBROKEN = re.compile(r"[A-Za-z0-9]{24}")
 _USER_INFO = re.compile(r"^([^/?#]*//)[^/?#]*@")
 
 
 def mask_url(url: str) -> str:
-    """Hide the parts of a URL where tokens usually sit: user-info, query and fragment."""
-    return re.sub(r"(?s)([?#]).+", rf"\1{MASK}", _USER_INFO.sub(rf"\1{MASK}@", url), count=1)
+    """Hide where tokens usually sit: user-info, query, fragment and random path segments."""
+    url = re.sub(r"(?s)([?#]).+", rf"\1{MASK}", _USER_INFO.sub(rf"\1{MASK}@", url), count=1)
+    origin, path = _ORIGIN_AND_PATH.findall(url)[0]
+    return str(origin + _LONG_SEGMENT.sub(_mask_if_random, path))
+
+
+def _mask_if_random(segment: re.Match[str]) -> str:
+    is_random = len(_SWITCH.findall(segment[0])) >= _FEWEST_SWITCHES or _UNBROKEN.search(segment[0])
+    return MASK if is_random else segment[0]
 
 
 def mask_urls(text: str) -> str:

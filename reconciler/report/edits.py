@@ -11,7 +11,7 @@ from ruamel.yaml.error import YAMLError
 
 from reconciler.model.address import collection_of, key_of
 from reconciler.model.errors import Problem
-from reconciler.model.secrets import MASK, Secrets
+from reconciler.model.secrets import MASK, Secrets, mask_urls
 from reconciler.model.text import counted, listed, printable, sentence
 from reconciler.report.text import account_heading, diff_lines
 from reconciler.runs.editing import Edited, EditedAccount
@@ -19,7 +19,6 @@ from reconciler.spec import nodes
 from reconciler.spec.editing.document import documents_in
 from reconciler.spec.editing.lines import terminated
 from reconciler.spec.editing.proposals import Proposal
-from reconciler.spec.editing.vetting import mask_tokens
 from reconciler.spec.variables import has_variable
 
 _LOOKS = {"add": ("+", "green"), "update": ("~", "yellow"), "remove": ("-", "red")}
@@ -115,7 +114,7 @@ def _diff(before: str, after: str, secrets: list[Secrets]) -> Iterator[str]:
         text = re.sub(rf"(?<!\w){re.escape(credential)}(?!\w)", MASK, text)
     return diff_lines(
         (line[0], printable((line if line[0] == "@" else line[1:]).expandtabs(4)))
-        for line in mask_tokens(text).split("\n")
+        for line in mask_urls(text).split("\n")
     )
 
 

@@ -1,6 +1,5 @@
 """Loading specs with the defaults that the commands and the Python API share."""
 
-import gc
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -20,17 +19,10 @@ def load(
     environ: Mapping[str, str] | None = None,
 ) -> Specs:
     """Errors are returned in the result, beside the accounts that have none."""
-    # A large spec is a million small objects and no garbage, which the collector only slows down.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return load_specs(
-            [Path(path) for path in paths],
-            directory=Path.cwd(),
-            mode=Mode.OFFLINE if offline else Mode.SANDBOX if sandbox else Mode.LIVE,
-            environ=os.environ if environ is None else environ,
-            selection=Selection.parse(tuple(accounts), shard),
-        )
-    finally:
-        if was_collecting:
-            gc.enable()
+    return load_specs(
+        [Path(path) for path in paths],
+        directory=Path.cwd(),
+        mode=Mode.OFFLINE if offline else Mode.SANDBOX if sandbox else Mode.LIVE,
+        environ=os.environ if environ is None else environ,
+        selection=Selection.parse(tuple(accounts), shard),
+    )

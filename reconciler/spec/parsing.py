@@ -91,8 +91,9 @@ class _Builder:
     def _fill(self, mapping: Mapping, depth: int) -> None:
         keys, values = mapping.keys, mapping.values
         merges: list[tuple[int, Node]] = []
-        while type(event := self._next()) is not MappingEndEvent:
-            key, value = self._node(event, depth), self._node(self._next(), depth)
+        next_event, node = self._next, self._node
+        while type(event := next_event()) is not MappingEndEvent:
+            key, value = node(event, depth), node(next_event(), depth)
             if not isinstance(key, Scalar):
                 self._mistakes.append(Slip(mapping.source, _odd_key(event)))
                 continue

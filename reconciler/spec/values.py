@@ -93,7 +93,7 @@ def _expanded(attribute: Attribute, node: Scalar, check: Checker) -> str:
 def _stand_in(attribute: Attribute, node: Scalar, name: str) -> str:
     is_whole = re.fullmatch(r"\$\{\w+\}", node.text.strip()) is not None
     if is_whole and (examples := attribute.examples or tuple(attribute.choices)):
-        return str(examples[0])
+        return str(examples[0]).replace("{}", "sandbox")
     if is_whole or (attribute.shape == "url" and node.text.startswith("${")):
         return _STAND_INS.get(attribute.shape, "sandbox-{name}").format(name=name)
     return f"{name.replace('_', '-')}.example"

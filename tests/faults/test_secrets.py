@@ -120,10 +120,10 @@ def test_a_vendors_echo_is_masked_and_cannot_reach_the_terminal(work, proxy, pla
 
 
 def test_tokens_in_a_strangers_webhook_are_masked(work, ui):
-    url = f"https://user:{CORE}@crm.example.com/in?token={CORE}#{CORE}"
+    url = f"https://user:{CORE}@crm.example.com/in/{CORE}a1b2?token={CORE}#{CORE}"
     ui.call("POST", "webhook", list_id=ui.add_list("A"), event="subscribed", url=url, blocked=0)
     work.spec("policy: {prune: true}\nlists: {a: {name: A, webhooks: }}")
-    assert "https://(secret)@crm.example.com/in?(secret)" in work.run("plan").out
+    assert "https://(secret)@crm.example.com/in/(secret)?(secret)" in work.run("plan").out
     assert_hidden(everything_shown(work))
 
 

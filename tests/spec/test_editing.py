@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
+from reconciler.model.secrets import mask_urls
 from reconciler.spec.editing.document import Edit, Editor, Refused
 from reconciler.spec.editing.lines import rewritten
 from reconciler.spec.editing.rendering import Compact, scalar, typed
-from reconciler.spec.editing.vetting import mask_tokens
 
 
 def edited(text, changes, index=0):
@@ -178,4 +178,4 @@ def test_any_list_becomes_any_other(old, new, form):
     ],
 )
 def test_tokens_in_urls(url, masked):
-    assert mask_tokens(url) == (masked or url)
+    assert mask_urls(url) == (masked or url)

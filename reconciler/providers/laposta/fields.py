@@ -1,11 +1,10 @@
 import re
-from collections.abc import Iterator
 from itertools import count
 from typing import Annotated, Any
 
 from reconciler.model.text import canonical
 from reconciler.providers import Attributes, Live, Options, ProviderError, Values, attr
-from reconciler.providers.laposta.client import FILLED, Filled, Objects, Refusal
+from reconciler.providers.laposta.client import FILLED, Filled, Objects
 
 TYPES = {
     "text": "text",
@@ -42,12 +41,15 @@ class Field(Attributes):
     in_list: bool = attr("Whether it is a column in Laposta's subscriber overview.", initial=True)
 
 
-def _keeping_ids(live: Live, labels: list[str], new_ids: Iterator[str]) -> dict[str, str]:
+def _keeping_ids(live: Live, labels: list[str], first_new: int = 0) -> dict[str, str]:
     """Subscribers' answers hang on the options' ids, so each label keeps the one it has."""
     ids = {canonical(str(held["value"])): str(held["id"]) for held in reversed(live.memo or [])}
     taken = {str(held["id"]) for held in live.memo or []}
-    unused = (id for id in new_ids if id not in taken)
-    return {ids.get(canonical(label)) or next(unused): label for label in labels}
+    unused = (id for id in map(str, count(first_new, -1)) if id not in taken)
+    options = {ids.get(canonical(label)) or next(unused): label for label in labels}
+    # The keys 0, 1, 2, ... would make a plain PHP array, which may be read as labels without ids.
+    is_plain_array = len(options) > 1 and list(options) == list(map(str, range(len(options))))
+    return _keeping_ids(live, labels, -1) if is_plain_array and not first_new else options
 
 
 class Fields(Objects):
@@ -88,15 +90,5 @@ class Fields(Objects):
                 raise ProviderError("the options' ids were not returned, so answers could be lost")
         else:
             return self.post(self.route(live), parent, parameters)
-
-        # Never 0 for a new option: before the ids 1, 2, ... it makes a plain array, and Laposta
-        # renumbers those.
-        named = _keeping_ids(live, labels, (f"new-{number}" for number in count()))
-        numbered = _keeping_ids(live, labels, map(str, count(-1, -1)))
-        try:
-            return self.post(self.route(live), parent, {**parameters, "options_full": named})
-        except Refusal:
-            if numbered == named:
-                raise
-        # The notation for new options that Laposta's older clients use.
-        return self.post(self.route(live), parent, {**parameters, "options_full": numbered})
+        parameters["options_full"] = _keeping_ids(live, labels)
+        return self.post(self.route(live), parent, parameters)

@@ -77,11 +77,13 @@ class Field(Attributes):
         "The greatest length, number or date.", only_for=_LIMITED, examples=("80", "120")
     )
     position: Annotated[int, Limits(ge=0)] = attr("Its place among the fields.", examples=(20, 30))
-    tracked: bool = attr("Whether changes to a subscriber's value are recorded.")
-    segmentable: bool = attr("Whether segments can filter on it.")
-    backend_editable: bool = attr("Whether your staff can change a subscriber's value.")
-    frontend_editable: bool = attr("Whether subscribers can change their own value.")
-    frontend_viewable: bool = attr("Whether subscribers can see their own value.")
+    tracked: bool = attr("Whether changes to a subscriber's value are recorded.", initial=True)
+    segmentable: bool = attr("Whether segments can filter on it.", initial=True)
+    backend_editable: bool = attr(
+        "Whether your staff can change a subscriber's value.", initial=True
+    )
+    frontend_editable: bool = attr("Whether subscribers can change their own value.", initial=True)
+    frontend_viewable: bool = attr("Whether subscribers can see their own value.", initial=True)
 
     @field_validator("default")
     @classmethod

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from pydantic import ValidationError
 
 from reconciler.model.live import Values
-from reconciler.model.secrets import MASK, mask_url
+from reconciler.model.secrets import mask_url
 from reconciler.model.text import unix_lines
 from reconciler.providers.attributes import Attribute
 from reconciler.providers.kinds import Kind
@@ -20,13 +20,6 @@ HAS_TOKEN = (
     "this address looks as if it holds a token, which is now in the spec. Before you commit it, "
     "put a ${VARIABLE} in the token's place"
 )
-
-_URL = re.compile(r"(?i)(https?://[^\s/\"'<>]*)([^\s\"'<>]*)")
-_LONG_SEGMENT = re.compile(r"[\w=%~+-]{16,}")
-# Words keep to letters of one case for a while; random text keeps switching.
-_SWITCH = re.compile(r"(?=[a-z][A-Z]|[A-Za-z]\d|\d[A-Za-z])")
-_UNBROKEN = re.compile(r"[A-Za-z0-9]{24}")
-_FEWEST_SWITCHES = 3
 
 
 def tidy(value: Any) -> Any:
@@ -82,14 +75,4 @@ def _is_typable(kind: Kind, attribute: Attribute, value: Any) -> bool:
 
 
 def has_token(attribute: Attribute, value: Any) -> bool:
-    return attribute.shape == "url" and isinstance(value, str) and mask_tokens(value) != value
-
-
-def mask_tokens(text: str) -> str:
-    """Hide the user-info, the query and the random path segments of each URL."""
-
-    def segment(found: re.Match[str]) -> str:
-        is_random = len(_SWITCH.findall(found[0])) >= _FEWEST_SWITCHES or _UNBROKEN.search(found[0])
-        return MASK if is_random else found[0]
-
-    return _URL.sub(lambda url: mask_url(url[1] + _LONG_SEGMENT.sub(segment, url[2])), text)
+    return attribute.shape == "url" and isinstance(value, str) and mask_url(value) != value
