@@ -2,12 +2,13 @@
 
 from reconciler.model.errors import ProviderError, StrangeReply
 from reconciler.model.live import Live, Values
+from reconciler.model.text import canonical
 from reconciler.providers.attributes import Attributes, attr
 from reconciler.providers.connection import Connection
 from reconciler.providers.driver import Client, Driver, Handler
-from reconciler.providers.replies import Reply, records
+from reconciler.providers.replies import Reply, as_count, reading_reply, records
 from reconciler.providers.transport import Http, path
-from reconciler.providers.values import Email, KeyedOptions, OptionalInt, Options, Url
+from reconciler.providers.values import Email, Filled, KeyedOptions, OptionalInt, Options, Url
 
 __all__ = [
     "Attributes",
@@ -15,6 +16,7 @@ __all__ = [
     "Connection",
     "Driver",
     "Email",
+    "Filled",
     "Handler",
     "Http",
     "KeyedOptions",
@@ -26,7 +28,10 @@ __all__ = [
     "StrangeReply",
     "Url",
     "Values",
+    "as_count",
     "attr",
+    "canonical",
     "path",
+    "reading_reply",
     "records",
 ]

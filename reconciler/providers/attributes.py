@@ -4,18 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 from pydantic.fields import FieldInfo
 
 from reconciler.model.errors import StrangeReply
 from reconciler.model.text import canonical
+from reconciler.providers.models import DriverModel
 from reconciler.providers.values import Shape, Shaped
 
 _SHAPES: dict[Any, Shape] = {bool: "boolean", int: "integer", float: "number", list: "list"}
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False, "": False}
 
 
-class Attributes(BaseModel):
+class Attributes(DriverModel):
     """Base of the model that lists one kind's attributes. Declare each with `attr`."""
 
     model_config = ConfigDict(extra="forbid", defer_build=True, allow_inf_nan=False)

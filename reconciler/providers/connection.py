@@ -3,7 +3,9 @@
 import ipaddress
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, field_validator
+from pydantic import ConfigDict, Field, SecretStr, field_validator
+
+from reconciler.providers.models import DriverModel
 
 
 def is_loopback(host: str) -> bool:
@@ -13,7 +15,7 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-class Connection(BaseModel):
+class Connection(DriverModel):
     """Subclass this to add credentials, each a `SecretStr`, and to change defaults."""
 
     model_config = ConfigDict(

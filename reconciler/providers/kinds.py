@@ -84,6 +84,8 @@ def kinds_of(driver: "Driver") -> dict[str, Kind]:
                               ^--- lists.*.fields   and deletes from right to left.
     """
     kinds = {kind.path: kind for kind in map(kind_of, driver.handlers)}
+    if len(kinds) < len(driver.handlers):
+        raise TypeError("two handlers have the same `collection` and `under`")
     needs = {
         path: [need for need in (kind.under, *(a.refers_to for a in kind.references)) if need]
         for path, kind in kinds.items()

@@ -1,12 +1,15 @@
 """Finding drivers through their entry points. A driver is imported only when it is named."""
 
+import sys
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 
 from reconciler.model.errors import Problem, ReconcilerError, did_you_mean
+from reconciler.model.text import listed
+from reconciler.providers.declarations import check_driver
 from reconciler.providers.driver import Driver
-from reconciler.providers.kinds import kinds_of
 
 
 @cache
@@ -28,22 +31,25 @@ def load_driver(name: str) -> Driver:
         known = provider_names()
         hint = did_you_mean(name, known) or f" The providers are {', '.join(known)}."
         raise ReconcilerError(f"there is no provider '{name}'.{hint}")
-    if len(targets := sorted({entry.value for entry in entries})) > 1:
+    if len({entry.value for entry in entries}) > 1:
+        rivals = listed(sorted(map(_origin, entries)))
         raise ReconcilerError(
-            f"two packages offer the provider '{name}': {' and '.join(targets)}. Uninstall one."
+            f"more than one package offers the provider '{name}': {rivals}. Keep only one."
         )
     try:
-        driver = entries[0].load()
-        if not isinstance(driver, Driver):
-            raise TypeError("it is not a Driver")
-        for edition in editions_of(driver):
-            kinds_of(edition)
+        # What a plugin prints as it is imported must not end up in JSON output.
+        with redirect_stdout(sys.stderr):
+            return check_driver(entries[0].load())
     except (Exception, SystemExit) as failure:
+        cause = str(failure).partition("\n")[0].rstrip(".")
         raise ReconcilerError(
-            f"the driver for '{name}' ({targets[0]}) is broken: {type(failure).__name__}: "
-            f"{failure}. Upgrade or uninstall the package that provides it."
+            f"the driver for '{name}' in {_origin(entries[0])} is broken: "
+            f"{type(failure).__name__}: {cause}. Upgrade or uninstall that package."
         ) from None
-    return driver
+
+
+def _origin(entry: EntryPoint) -> str:
+    return f"{entry.dist.name} {entry.dist.version} ({entry.value})" if entry.dist else entry.value
 
 
 def load_drivers(only: str | None = None) -> tuple[dict[str, Driver], list[Problem]]:

@@ -51,9 +51,18 @@ def records(reply: Any, key: str) -> list[dict[str, Any]]:
     return found
 
 
+def as_count(value: object) -> int | None:
+    """A count that came as a number or as digits. Anything else means that it is not known."""
+    return int(text) if (text := str(value)).isdecimal() else None
+
+
 @contextmanager
 def reading_reply(position: int | None = None) -> Iterator[None]:
-    """Lets drivers index into replies freely: a reply of another shape becomes a StrangeReply."""
+    """Lets drivers index into replies freely: a reply of another shape becomes a StrangeReply.
+
+    Every handler's method runs in one. A client that batches uses it for each part of the reply,
+    with that part's `position` in `wanted`, so that an error names the right address.
+    """
     try:
         try:
             yield
@@ -62,6 +71,8 @@ def reading_reply(position: int | None = None) -> Iterator[None]:
         except (TypeError, ValueError, AttributeError, IndexError) as failure:
             kind = type(failure).__name__
             raise StrangeReply(f"the reply has an unexpected shape ({kind})") from failure
+        except SystemExit as failure:
+            raise RuntimeError("the driver tried to end the program") from failure
     except ProviderError as failure:
         if position is not None:
             failure._position = position

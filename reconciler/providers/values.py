@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, PlainValidator
 
 from reconciler.model.text import canonical
+
+T = TypeVar("T")
 
 Shape = Literal["text", "email", "url", "boolean", "integer", "number", "list", "options"]
 
@@ -18,6 +20,12 @@ class Shaped:
 
     shape: Shape
     keyed: bool = False
+
+
+def _filled(value: T) -> T:
+    if not (value.strip() if isinstance(value, str) else value):
+        raise ValueError("cannot be empty")
+    return value
 
 
 def _email(text: str) -> str:
@@ -48,6 +56,9 @@ def _keyed_options(options: Any) -> list[str] | dict[str, str]:
     _distinct(list(options))
     return dict(options) if isinstance(options, dict) else labels
 
+
+Filled = Annotated[T, AfterValidator(_filled)]
+"""A text or a list that the vendor refuses to clear: `Filled[str]`, `Filled[Email]`."""
 
 Email = Annotated[str, AfterValidator(_email), Shaped("email")]
 """One email address, or "" for none."""
