@@ -3,12 +3,11 @@
 import logging
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from reconciler.model.errors import Problem, ReconcilerError, SpecError
+from reconciler.model.errors import Problem, ReconcilerError, SpecError, distinct
 from reconciler.model.files import write_atomically
 from reconciler.model.text import printable
 from reconciler.report.text import problem_text
@@ -23,9 +22,7 @@ def say(text: str, *, err: bool = False) -> None:
 
 def show_problems(errors: Iterable[Problem], warnings: Iterable[Problem] = ()) -> None:
     for severity, problems in (("warning", warnings), ("error", errors)):
-        # A mistake in a file that many accounts extend is one mistake.
-        distinct = dict.fromkeys(replace(p, account=None) if p.excerpt else p for p in problems)
-        for problem in distinct:
+        for problem in distinct(problems):
             say(problem_text(problem, severity), err=True)
 
 

@@ -13,7 +13,7 @@ from reconciler.github.api import Api
 from reconciler.github.inputs import Inputs
 from reconciler.github.job import Job
 from reconciler.github.markers import TEXT_LIMIT, Notes
-from reconciler.model.errors import Problem, Source
+from reconciler.model.errors import Problem, Source, distinct
 from reconciler.model.plan import Plan
 from reconciler.report.markup import code
 from reconciler.report.text import problem_text
@@ -112,8 +112,3 @@ def plan_outputs(plan: Plan) -> dict[str, object]:
         "digest": "" if plan.errors else plan.digest,
         **plan.summary,
     }
-
-
-def distinct(problems: Iterable[Problem]) -> list[Problem]:
-    """A mistake in a file that many accounts extend is one mistake."""
-    return list(dict.fromkeys(replace(p, account=None) if p.excerpt else p for p in problems))

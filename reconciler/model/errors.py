@@ -1,7 +1,7 @@
 """Problems as data, and the exceptions that carry them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 
@@ -30,6 +30,11 @@ class Problem:
     def __str__(self) -> str:
         subject = ":".join(part for part in (self.account, self.address) if part)
         return ": ".join(str(part) for part in (self.source, subject, self.message) if part)
+
+
+def distinct(problems: Iterable[Problem]) -> list[Problem]:
+    """A mistake in a file that many accounts extend is one mistake."""
+    return list(dict.fromkeys(replace(p, account=None) if p.excerpt else p for p in problems))
 
 
 class ReconcilerError(Exception):

@@ -62,7 +62,7 @@ def loss_text(change: Change) -> str:
 def consent_text(change: Change) -> str:
     if change.consented:
         return "Consent is given."
-    return f"Apply will refuse without --allow-destroy {change.account}:{change.address}"
+    return f"Needs policy.allow_destroy, or --allow-destroy {change.account}:{change.address}"
 
 
 def plan_summary(plan: Plan) -> str:

@@ -39,7 +39,8 @@ AFTERWARDS = [
 ]
 
 pytestmark = pytest.mark.skipif(
-    not shutil.which("act"), reason="act is not on the PATH; script/test-action runs this"
+    not (shutil.which("act") and os.environ.get("PIP_NO_INDEX")),
+    reason="needs act and a folder of wheels; script/test-action sets them up and runs this",
 )
 
 
@@ -102,7 +103,6 @@ class Repository:
             *(f"--env={name}={value}" for name, value in variables.items()),
             *(f"--secret={name}={value}" for name, value in secrets.items()),
         ]
-        # Without the suite's loopback guard, which PYTHONPATH carries: pip needs its index.
         env = {name: value for name, value in os.environ.items() if not _is_the_hosts(name)}
         env |= {"ACT_DISABLE_VERSION_CHECK": "1"}
         done = subprocess.run(
@@ -117,7 +117,7 @@ class Repository:
 
 def _is_the_hosts(variable):
     """In CI, the real job's variables must not reach the pretended one."""
-    return variable == "PYTHONPATH" or variable.startswith(("GITHUB_", "RUNNER_", "ACTIONS_"))
+    return variable.startswith(("GITHUB_", "RUNNER_", "ACTIONS_"))
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def test_text(changed):
         "!! 1 change will erase subscriber data !!\n"
         "  shop:lists.news.fields.age\n"
         "      Deleting this field erases the subscriber data in it. The list has 1 subscriber.\n"
-        "      Apply will refuse without --allow-destroy shop:lists.news.fields.age\n"
+        "      Needs policy.allow_destroy, or --allow-destroy shop:lists.news.fields.age\n"
         "\n"
         "Plan: 1 to create, 2 to update, 1 to delete. 1 DESTRUCTIVE.\n"
     )

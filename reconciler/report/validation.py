@@ -1,0 +1,24 @@
+"""The verdict on specs that were checked offline."""
+
+from reconciler.model.errors import distinct
+from reconciler.model.text import counted
+from reconciler.report.json import FORMAT_VERSION, Json, problems_json
+from reconciler.spec.account import Specs
+
+
+def validation_summary(specs: Specs) -> str:
+    if specs.errors:
+        return f"Not valid: {counted(len(distinct(specs.errors)), 'error')}."
+    collections = (c for account in specs.accounts for c in account.collections.values())
+    resources = counted(sum(len(c.resources) for c in collections), "resource")
+    return f"Valid: {counted(len(specs.accounts), 'account')}, {resources}."
+
+
+def validation_json(specs: Specs) -> Json:
+    return {
+        "format_version": FORMAT_VERSION,
+        "valid": not specs.errors,
+        "accounts": [account.name for account in specs.accounts],
+        "errors": problems_json(specs.errors),
+        "warnings": problems_json(specs.warnings),
+    }

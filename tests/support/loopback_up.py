@@ -1,0 +1,13 @@
+"""Run a command in a new Linux network namespace, whose loopback device starts switched off."""
+
+import fcntl
+import os
+import socket
+import struct
+import sys
+
+SIOCSIFFLAGS, IFF_UP = 0x8914, 0x1
+
+with socket.socket() as handle:
+    fcntl.ioctl(handle, SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", IFF_UP))
+os.execvp(sys.argv[1], sys.argv[1:])
