@@ -379,6 +379,12 @@ def test_a_bad_result_inside_a_multicall_fails_the_read(shop, proxy, method, ent
         assert reason in shop.work.apply(code=1).text
 
 
+@pytest.mark.parametrize("entry", [{"faultCode": 9996, "faultString": "No"}, [], [None]])
+def test_a_bad_result_inside_a_multicall_is_blamed_on_its_collection(shop, proxy, entry):
+    rewrite(proxy, "list_webhooks", lambda _: entry)
+    assert [error["address"] for error in shop.work.plan(code=1)["errors"]] == ["webhooks"]
+
+
 @pytest.mark.parametrize(
     "reshape",
     [

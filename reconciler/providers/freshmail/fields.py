@@ -4,9 +4,8 @@ import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
-from pydantic import Field as Limits
 
-from reconciler.providers import Attributes, Handler, Live, Values, attr
+from reconciler.providers import Attributes, Filled, Handler, Live, Values, attr
 from reconciler.providers.freshmail.client import FreshMail, collection
 
 # The reply to addField has names of its own for what getFields returns.
@@ -32,7 +31,7 @@ class Field(Attributes):
         from_key=True,
         examples=("town", "shoe_size"),
     )
-    name: Annotated[str, Limits(min_length=1)] = attr("The field's label.", needed=True)
+    name: Filled[str] = attr("The field's label.", needed=True)
     type: str = attr(
         "What the field holds.",
         choices={"text": "0", "number": "1"},

@@ -1,17 +1,13 @@
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field
-
-from reconciler.providers import Attributes, Handler, Live, Values, attr
+from reconciler.providers import Attributes, Filled, Handler, Live, Values, as_count, attr
 from reconciler.providers.freshmail.client import FreshMail, collection
 from reconciler.providers.freshmail.fields import Fields
 
 
 class List(Attributes):
     # One group, since an update needs the name and may clear a description that it lacks.
-    name: Annotated[str, Field(min_length=1)] = attr(
-        "The list's name.", needed=True, group="settings"
-    )
+    name: Filled[str] = attr("The list's name.", needed=True, group="settings")
     description: str = attr("A note about the list.", group="settings")
 
 
@@ -44,6 +40,5 @@ class Lists(Handler[FreshMail]):
 
     def _from_record(self, record: dict[str, Any]) -> Live:
         live = self.decode(_list_hash(record), record)
-        active = str(record.get("subscribers_number"))
-        live.subscribers = int(active) if active.isdecimal() else None
+        live.subscribers = as_count(record.get("subscribers_number"))
         return live

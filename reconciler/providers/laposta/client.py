@@ -1,9 +1,9 @@
 """Laposta's protocol: form-encoded requests, and each object wrapped in its noun."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
-from pydantic import AfterValidator, Field, SecretStr
+from pydantic import Field, SecretStr
 
 from reconciler.providers import (
     Client,
@@ -16,17 +16,6 @@ from reconciler.providers import (
     path,
     records,
 )
-
-
-def _filled(value: Any) -> Any:
-    if not (value.strip() if isinstance(value, str) else value):
-        raise ValueError("cannot be empty")
-    return value
-
-
-FILLED = AfterValidator(_filled)
-"""Marks a value that Laposta refuses to clear."""
-Filled = Annotated[str, FILLED]
 
 
 class LapostaConnection(Connection):

@@ -1,10 +1,18 @@
 import re
 from itertools import count
-from typing import Annotated, Any
+from typing import Any
 
-from reconciler.model.text import canonical
-from reconciler.providers import Attributes, Live, Options, ProviderError, Values, attr
-from reconciler.providers.laposta.client import FILLED, Filled, Objects
+from reconciler.providers import (
+    Attributes,
+    Filled,
+    Live,
+    Options,
+    ProviderError,
+    Values,
+    attr,
+    canonical,
+)
+from reconciler.providers.laposta.client import Objects
 
 TYPES = {
     "text": "text",
@@ -17,7 +25,9 @@ _SELECTS = (TYPES["select"], TYPES["multiselect"])
 
 
 class Field(Attributes):
-    name: Filled = attr("The field's label. Laposta derives its merge tag from this.", needed=True)
+    name: Filled[str] = attr(
+        "The field's label. Laposta derives its merge tag from this.", needed=True
+    )
     type: str = attr(
         "What the field holds. Changing it erases every subscriber's value.",
         wire="datatype",
@@ -27,7 +37,7 @@ class Field(Attributes):
     )
     required: bool = attr("Whether subscribers must fill it in.", initial=False)
     default: str = attr("Shown in mail to subscribers who have no value.", wire="defaultvalue")
-    options: Annotated[Options, FILLED] = attr(
+    options: Filled[Options] = attr(
         "The choices, in order.", only_for=("select", "multiselect"), needed=True, sparse=True
     )
     datatype_display: str = attr(

@@ -1,11 +1,11 @@
 from typing import Any
 
-from reconciler.providers import Attributes, Email, Live, attr
-from reconciler.providers.laposta.client import Filled, Objects
+from reconciler.providers import Attributes, Email, Filled, Live, as_count, attr
+from reconciler.providers.laposta.client import Objects
 
 
 class List(Attributes):
-    name: Filled = attr("The list's name.", needed=True)
+    name: Filled[str] = attr("The list's name.", needed=True)
     description: str = attr("A note about the list, for your own use.", wire="remarks")
     subscribe_notification_email: Email = attr("Who is told about each new subscriber.")
     unsubscribe_notification_email: Email = attr("Who is told when someone unsubscribes.")
@@ -20,6 +20,5 @@ class Lists(Objects):
 
     def from_record(self, record: dict[str, Any]) -> Live:
         live = super().from_record(record)
-        active = str((record.get("members") or {}).get("active"))
-        live.subscribers = int(active) if active.isdecimal() else None
+        live.subscribers = as_count((record.get("members") or {}).get("active"))
         return live

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
-from reconciler.providers import Attributes, Email, Live, ProviderError, Values, attr
-from reconciler.providers.laposta.client import FILLED, Filled, Laposta, Objects, Refusal
+from reconciler.providers import Attributes, Email, Filled, Live, ProviderError, Values, attr
+from reconciler.providers.laposta.client import Laposta, Objects, Refusal
 
 _DELIVERY_DATES = ("delivery_requested", "delivery_started", "delivery_ended")
 _GROUPS = {"from": ("name", "email"), "stats": ("ga", "mtrack")}
@@ -18,19 +18,19 @@ _ADVERT = re.compile(r"(?i)laposta|advert")
 
 
 class Template(Attributes):
-    name: Filled = attr("The campaign's name, which recipients do not see.", needed=True)
-    subject: Filled = attr("The subject line.", needed=True)
-    from_name: Filled = attr("The sender's name.", wire="from.name", needed=True)
-    from_email: Annotated[Email, FILLED] = attr(
+    name: Filled[str] = attr("The campaign's name, which recipients do not see.", needed=True)
+    subject: Filled[str] = attr("The subject line.", needed=True)
+    from_name: Filled[str] = attr("The sender's name.", wire="from.name", needed=True)
+    from_email: Filled[Email] = attr(
         "A sender address approved in Laposta.", wire="from.email", needed=True
     )
     reply_to: Email = attr("Where replies go.")
-    lists: Annotated[list[str], FILLED] = attr(
+    lists: Filled[list[str]] = attr(
         "The keys of the lists it is addressed to.", wire="list_ids", refers_to="lists", needed=True
     )
     ga: bool = attr("Whether links are tagged for Google Analytics.", wire="stats.ga")
     mtrack: bool = attr("Whether links are tagged for Mtrack.", wire="stats.mtrack")
-    html: Filled = attr(
+    html: Filled[str] = attr(
         "The content. Laposta adds an unsubscribe link if it has none.",
         body=True,
         rewritten=True,

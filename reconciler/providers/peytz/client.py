@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 from urllib.parse import urljoin, urlsplit
 
-from pydantic import Field, SecretStr, StringConstraints
+from pydantic import Field, SecretStr
 
 from reconciler.providers import (
     Client,
@@ -18,8 +18,6 @@ from reconciler.providers import (
     StrangeReply,
     path,
 )
-
-Filled = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 _HALTS = {
     401: "the API key was not accepted (HTTP 401)",

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, StringConstraints, TypeAdapter, ValidationInfo, field_validator
 from pydantic import Field as Limits
 
-from reconciler.providers import Attributes, KeyedOptions, Live, ProviderError, Values, attr
-from reconciler.providers.peytz.client import Filled, Objects
+from reconciler.providers import Attributes, Filled, KeyedOptions, Live, ProviderError, Values, attr
+from reconciler.providers.peytz.client import Objects
 
 TYPES = {
     "text": ("string", "email", "url", "tel", "password", "hidden"),
@@ -58,7 +58,7 @@ class Field(Attributes):
         from_key=True,
         examples=("home_town", "shoe_size"),
     )
-    name: Filled = attr("The field's label.", wire="label", needed=True)
+    name: Filled[str] = attr("The field's label.", wire="label", needed=True)
     type: str = attr(
         "What the field holds.", wire="field_type", choices=TYPES, initial="text", destructive=True
     )

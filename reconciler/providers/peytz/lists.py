@@ -1,13 +1,21 @@
 import json
 import re
-import unicodedata
 from itertools import count
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from reconciler.providers import Attributes, Email, Live, StrangeReply, Values, attr
-from reconciler.providers.peytz.client import Filled, Objects, Refusal
+from reconciler.providers import (
+    Attributes,
+    Email,
+    Filled,
+    Live,
+    StrangeReply,
+    Values,
+    attr,
+    canonical,
+)
+from reconciler.providers.peytz.client import Objects, Refusal
 
 # An update that lacks the two mail settings may switch them on, and no read would show it.
 _WITH_MAILS = "mails"
@@ -42,7 +50,7 @@ class List(Attributes):
     from_name: str = _shown("The sender's name on its newsletters.")
     from_email: Email = _shown("The sender's address on its newsletters.")
     reply_to: Email = _shown("Where replies go.")
-    default_template: Filled = _shown(
+    default_template: Filled[str] = _shown(
         "The name of the template that its newsletters start from.",
         "newsletter",
         "digest",
@@ -107,13 +115,9 @@ class Lists(Objects):
     def _free_id(self, title: str, conflict: Refusal) -> str:
         """An id comes from a list's first title, so a renamed or similar list may have taken it."""
         lists = self.read(None)
-        if any(_plain(live.attributes["name"]) == _plain(title) for live in lists):
+        if any(canonical(live.attributes["name"]) == canonical(title) for live in lists):
             # This may be our own earlier try, landing late. Another id would make a duplicate.
             raise StrangeReply(str(conflict))
         stem = "-".join(re.findall(r"[a-z0-9]+", title.lower())) or "list"
         taken = {live.id for live in lists}
         return next(id for number in count(2) if (id := f"{stem}-{number}") not in taken)
-
-
-def _plain(title: str) -> str:
-    return unicodedata.normalize("NFC", title).strip()

@@ -1,10 +1,9 @@
 """Fields belong to one list, or to the account and so to every list."""
 
-import unicodedata
 from contextlib import suppress
 from typing import Any
 
-from reconciler.providers import Live, ProviderError, Values, path
+from reconciler.providers import Live, ProviderError, Values, canonical, path
 from reconciler.providers.smtpprovider.client import Objects, Refusal
 from reconciler.providers.smtpprovider.field import TYPES, Field, plain_default, typed_default
 
@@ -28,10 +27,6 @@ _HALF_A_MOVE = (
     "A list and the account cannot both have it, so delete it in one apply and create it in the "
     "next. Or promote a list's field to a global one in SMTPProvider, which keeps its answers"
 )
-
-
-def _label(text: object) -> str:
-    return unicodedata.normalize("NFC", str(text)).strip()
 
 
 def _route(parent: Live | None) -> str:
@@ -77,7 +72,7 @@ class AccountFields(Objects):
         try:
             return self.write("POST", _route(parent), record)
         except Refusal:
-            self.client.refused_fields.add((_label(values["name"]), parent is not None))
+            self.client.refused_fields.add((canonical(values["name"]), parent is not None))
             raise
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live:
@@ -87,13 +82,13 @@ class AccountFields(Objects):
             record = self._record(changes, live.attributes["type"])
         if "options" in record:
             # Answers hang on an option's name, so one that stays goes back exactly as stored.
-            stored = {_label(name): name for name in live.attributes.get("options", ())}
+            stored = {canonical(name): name for name in live.attributes.get("options", ())}
             for option in record["options"]:
-                option["name"] = stored.get(_label(option["name"]), option["name"])
+                option["name"] = stored.get(canonical(option["name"]), option["name"])
         return self.write("PUT", _route(parent) + path("/{}", live.id), record)
 
     def delete(self, parent: Live | None, live: Live) -> bool:
-        if (_label(live.attributes["name"]), parent is None) in self.client.refused_fields:
+        if (canonical(live.attributes["name"]), parent is None) in self.client.refused_fields:
             raise ProviderError(_HALF_A_MOVE)
         self.client.call("DELETE", _route(parent) + path("/{}", live.id))
         return False

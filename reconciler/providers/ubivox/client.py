@@ -13,6 +13,7 @@ from reconciler.providers import (
     Live,
     ProviderError,
     StrangeReply,
+    reading_reply,
     records,
 )
 from reconciler.providers.ubivox.rpc import request_body, result_of
@@ -70,17 +71,22 @@ class Ubivox(Client[UbivoxConnection]):
     ) -> list[list[Live]]:
         handlers = [cast(Objects, handler) for handler, _ in wanted]
         results = self.read_all([(handler.listing, []) for handler in handlers])
-        return [h.from_listing(result) for h, result in zip(handlers, results, strict=True)]
+        found = []
+        for position, (handler, result) in enumerate(zip(handlers, results, strict=True)):
+            with reading_reply(position):
+                found.append(handler.from_listing(result))
+        return found
 
     def read_details(self, wanted: Sequence[tuple[Handler[Any], Live]]) -> None:
         objects = [(cast(Objects, handler), live) for handler, live in wanted]
         calls = [(handler.getter, [int(live.id)]) for handler, live in objects]
         results = self.read_all(calls, tolerated=ARCHIVED)
-        for (handler, live), record in zip(objects, results, strict=True):
-            if _fault_code(record) == ARCHIVED:
-                live.locked = dict.fromkeys(handler.details, _RESTORE)
-            else:
-                handler.add_details(live, record)
+        for position, ((handler, live), record) in enumerate(zip(objects, results, strict=True)):
+            with reading_reply(position):
+                if _fault_code(record) == ARCHIVED:
+                    live.locked = dict.fromkeys(handler.details, _RESTORE)
+                else:
+                    handler.add_details(live, record)
 
     def read(self, method: str, *parameters: Any) -> Any:
         return self._send(f"mailer.{method}", parameters, reads=True)
@@ -88,7 +94,9 @@ class Ubivox(Client[UbivoxConnection]):
     def read_all(self, calls: Sequence[Call], tolerated: str = "") -> list[Any]:
         """Each call's result. A fault raises, unless its code is `tolerated`."""
         starts = range(0, len(calls), LARGEST_MULTICALL)
-        batches = (self._multicall(calls[at : at + LARGEST_MULTICALL], tolerated) for at in starts)
+        batches = (
+            self._multicall(calls[at : at + LARGEST_MULTICALL], at, tolerated) for at in starts
+        )
         return [result for batch in batches for result in batch]
 
     def write(self, method: str, *parameters: Any) -> None:
@@ -103,7 +111,7 @@ class Ubivox(Client[UbivoxConnection]):
             raise StrangeReply(f"the reply to mailer.{method} has no id")
         return id
 
-    def _multicall(self, calls: Sequence[Call], tolerated: str) -> list[Any]:
+    def _multicall(self, calls: Sequence[Call], start: int, tolerated: str) -> list[Any]:
         structs = [{"methodName": f"mailer.{method}", "params": given} for method, given in calls]
         entries = self._send("system.multicall", (structs,), reads=True)
         if not isinstance(entries, list) or len(entries) != len(calls):
@@ -111,13 +119,15 @@ class Ubivox(Client[UbivoxConnection]):
         results = [e[0] if isinstance(e, list) and len(e) == 1 else e for e in entries]
         for result in results:
             self._halt_if_told(result)
-        for (method, given), entry, result in zip(calls, entries, results, strict=True):
+        answers = zip(calls, entries, results, strict=True)
+        for position, ((method, given), entry, result) in enumerate(answers, start):
             if _fault_code(result) == tolerated:
                 continue
             name = f"mailer.{method}" + "".join(f" of {id}" for id in given)
-            self._raise_fault(name, result, reads=True)
-            if result is entry:
-                raise StrangeReply(f"the multicall's reply has no result for {name}")
+            with reading_reply(position):
+                self._raise_fault(name, result, reads=True)
+                if result is entry:
+                    raise StrangeReply(f"the multicall's reply has no result for {name}")
         return results
 
     def _send(self, method: str, parameters: tuple[Any, ...], *, reads: bool) -> Any:

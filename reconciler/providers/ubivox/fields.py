@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from reconciler.providers import KeyedOptions, Live, ProviderError, Values, attr
+from reconciler.providers import Filled, KeyedOptions, Live, ProviderError, Values, attr
 from reconciler.providers.ubivox.client import Objects, Refusal
-from reconciler.providers.ubivox.rpc import Filled, Integer, XmlAttributes
+from reconciler.providers.ubivox.rpc import Integer, XmlAttributes
 
 TYPES = {
     "text": ("text",),
@@ -28,12 +28,12 @@ def _no_comma_in_keys(options: Any) -> Any:
 
 
 class Field(XmlAttributes):
-    key: Filled = attr(
+    key: Filled[str] = attr(
         "What merge tags and imports call the field. By default, its key in the spec.",
         from_key=True,
         examples=("town", "shoe_size"),
     )
-    name: Filled = attr("The field's label.", wire="title", needed=True, group="settings")
+    name: Filled[str] = attr("The field's label.", wire="title", needed=True, group="settings")
     type: str = attr(
         "What the field holds. Changing it puts subscribers' values at risk.",
         wire="datatype",

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from reconciler.providers import Live, Url, Values, attr
+from reconciler.providers import Email, Filled, Live, Url, Values, as_count, attr
 from reconciler.providers.ubivox.client import ARCHIVED, Objects, Refusal
-from reconciler.providers.ubivox.rpc import Filled, Sender, XmlAttributes
+from reconciler.providers.ubivox.rpc import XmlAttributes
 
 # Each in the order of its call's parameters.
 _SETTINGS = ("name", "language", "from_name", "from_email", "primary_data_fields")
@@ -27,7 +27,7 @@ def _language_code(text: str) -> str:
 
 
 class List(XmlAttributes):
-    name: Filled = attr("The list's name.", wire="title", needed=True, group="settings")
+    name: Filled[str] = attr("The list's name.", wire="title", needed=True, group="settings")
     language: Annotated[str, AfterValidator(_language_code)] = attr(
         "The list's language, as a code such as da or en.",
         needed=True,
@@ -35,14 +35,14 @@ class List(XmlAttributes):
         group="settings",
         examples=("da", "en"),
     )
-    from_name: Filled = attr(
+    from_name: Filled[str] = attr(
         "The name that the list's mail comes from.",
         wire="delivery_sender_name",
         needed=True,
         write_only=True,
         group="settings",
     )
-    from_email: Sender = attr(
+    from_email: Filled[Email] = attr(
         "The address that the list's mail comes from.",
         wire="delivery_sender_email",
         needed=True,
@@ -117,5 +117,4 @@ class Lists(Objects):
                 return None
             raise
         latest = max(days, key=lambda day: str(day.get("date"))) if days else {}
-        active = str(latest.get("active_total"))
-        return int(active) if active.isdecimal() else None
+        return as_count(latest.get("active_total"))

@@ -3,24 +3,14 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import Field, field_validator
 
-from reconciler.providers import Attributes, Email, ProviderError, Reply
+from reconciler.providers import Attributes, ProviderError, Reply
 
 Count = Annotated[int, Field(ge=0, le=2**31 - 1)]
 Integer = Annotated[int, Field(ge=-(2**31), le=2**31 - 1)]
 
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def _filled(text: str) -> str:
-    if not text.strip():
-        raise ValueError("cannot be empty")
-    return text
-
-
-Filled = Annotated[str, AfterValidator(_filled)]
-Sender = Annotated[Email, AfterValidator(_filled)]
 
 
 class XmlAttributes(Attributes):

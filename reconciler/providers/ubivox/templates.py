@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from reconciler.providers import Live, ProviderError, StrangeReply, Values, attr
+from reconciler.providers import Email, Filled, Live, ProviderError, StrangeReply, Values, attr
 from reconciler.providers.ubivox.client import Objects, Refusal
-from reconciler.providers.ubivox.rpc import Filled, Sender, XmlAttributes
+from reconciler.providers.ubivox.rpc import XmlAttributes
 
 _CONTENT = frozenset({"subject", "html", "text", "lists"})
 # The calls for write-only attributes, each with its parameters after the delivery's id.
@@ -34,27 +34,27 @@ def _json_text(text: str) -> str:
 
 
 class Template(XmlAttributes):
-    subject: Filled = attr("The subject line.", needed=True)
+    subject: Filled[str] = attr("The subject line.", needed=True)
     lists: Annotated[list[str], AfterValidator(_one_list)] = attr(
         "The key of the one list it is addressed to.", wire="list", refers_to="lists", needed=True
     )
     html: str = attr("The HTML content.", wire="html_body", body=True, separate=True)
     text: str = attr("The plain-text content.", wire="text_body", body=True, separate=True)
-    from_name: Filled = attr(
+    from_name: Filled[str] = attr(
         "The sender's name, in place of the list's.",
         wire="sender_name",
         write_only=True,
         after_create=True,
         group="sender",
     )
-    from_email: Sender = attr(
+    from_email: Filled[Email] = attr(
         "A sender address verified in Ubivox, in place of the list's.",
         wire="sender_email",
         write_only=True,
         after_create=True,
         group="sender",
     )
-    sender_rewrite_data_field: Filled = attr(
+    sender_rewrite_data_field: Filled[str] = attr(
         "The key of the field whose value rewrites the sender for each subscriber.",
         refers_to="fields",
         write_only=True,
