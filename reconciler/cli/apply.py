@@ -77,6 +77,8 @@ def command(
     if asks:
         with watched() as progress:
             shown = plan(specs, scope, progress)
+        if progress.stop.is_set():
+            raise click.Abort
         if not _confirm(shown, to_stderr=form != "text"):
             return 1
         # The answer may have taken long, so the accounts are read again before any write.

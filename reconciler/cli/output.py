@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -17,7 +18,11 @@ log = logging.getLogger("reconciler")
 
 def say(text: str, *, err: bool = False) -> None:
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    click.echo(text, err=err, color=False if plain else None)
+    try:
+        click.echo(text, err=err, color=False if plain else None)
+    except BrokenPipeError:
+        # As in `apply | head`: the reader has had enough, but the work must not stop halfway.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
 
 
 def show_problems(errors: Iterable[Problem], warnings: Iterable[Problem] = ()) -> None:

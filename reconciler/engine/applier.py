@@ -9,7 +9,7 @@ from reconciler.engine.planner import AccountPlan
 from reconciler.engine.remote import Remote, Unreadable
 from reconciler.engine.steps import Step
 from reconciler.engine.verifying import Verifier, Written
-from reconciler.engine.writing import Writer
+from reconciler.engine.writing import Writer, passing_name
 from reconciler.model.errors import Halted, Interrupted, ProviderError, StateError
 from reconciler.model.work import Progress, each_request
 
@@ -59,6 +59,8 @@ class Applier:
                 self._verifier.flush()
             each_request(self._run_lane, stage, self._remote.concurrency)
         self._verifier.flush()
+        if self._verifier.was_cut_short:
+            self.stopped_by = self.stopped_by or Interrupted()
 
     def _run_lane(self, lane: Lane) -> None:
         for step in lane.parked:
@@ -67,6 +69,9 @@ class Applier:
             if step.status is None:
                 self._attempt(step)
             self._progress.add(finished=1)
+        for step in lane.parked:
+            if step.status in ("failed", "skipped") and (passing := passing_name(step.item)):
+                step.message = f"{step.message}. Until the next apply it is called '{passing}'"
 
     def _attempt(self, step: Step, *, parking: bool = False) -> None:
         if self._progress.stop.is_set():

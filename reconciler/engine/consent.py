@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reconciler.engine.planner import AccountPlan
 from reconciler.engine.remote import Remote
-from reconciler.model.address import Globs
+from reconciler.model.address import Globs, qualified
 from reconciler.model.errors import Problem
 
 
@@ -56,8 +56,8 @@ def refuse_without_consent(plan: AccountPlan) -> list[Problem]:
         plan.picture.problem(
             step.item,
             f"refused, so nothing was changed in this account. {step.change.loss} To consent, pass "
-            f"--allow-destroy {step.change.account}:{step.item.address} or add the address to "
-            "policy.allow_destroy.",
+            f"--allow-destroy {qualified(step.change.account, step.item.address)} or add the "
+            "address to policy.allow_destroy.",
         )
         for step in barred
     ]

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from reconciler.engine.naming import suggested_key
+from reconciler.engine.memory import was_applied
+from reconciler.engine.naming import possible_keys, suggested_key
 from reconciler.engine.picture import Item, Picture
 from reconciler.model.address import Address, key_of
-from reconciler.model.live import Live
+from reconciler.model.live import Live, Values
 from reconciler.model.text import listed
 from reconciler.providers.kinds import Kind
 from reconciler.state.format import Entry
@@ -43,7 +44,7 @@ def match(
         if address is not None:
             item.entry, item.entry_address = entries[address], address
     for id, entry in left.items():
-        if id in free:
+        if id in free and not entry.provisional:
             key = key_of(entry_of[id])
             at = f"{collection}.{key}"
             items[key] = Item(kind, at, parent, None, entry, free.pop(id), entry_of[id])
@@ -52,10 +53,16 @@ def match(
     for item in items.values():
         item.ignored = ignore.cover(item.address)
         if item.live and not item.resource:
-            item.ignored |= ignore.cover(f"{collection}.{suggested_key(picture, kind, item.live)}")
+            item.ignored |= _is_ignored_by_name(picture, kind, collection, item.live)
         picture.add(item)
     for item in _strays(picture, kind, collection, parent, list(free.values())):
         picture.add(item)
+
+
+def _is_ignored_by_name(picture: Picture, kind: Kind, collection: str, live: Live) -> bool:
+    ignore = picture.account.policy.ignore
+    keys = possible_keys(picture, kind, live) if ignore.patterns else ()
+    return any(ignore.cover(f"{collection}.{key}") for key in keys)
 
 
 def _is_open(item: Item) -> bool:
@@ -83,10 +90,23 @@ def _match_by_natural_key(
         current.setdefault(kind.identity(live.attributes), []).append(live.id)
     # A key renamed in the spec while the object was renamed in the UI is still a move.
     former = {kind.identity(entry.applied): [id] for id, entry in left.items()}
-    for index in (current, former):
+    hidden = {id: entry for id, entry in left.items() if kind.identity(entry.applied) is None}
+
+    def named_now(values: Values) -> list[str]:
+        return current.get(kind.identity(values), [])
+
+    def named_before(values: Values) -> list[str]:
+        parts = [(kind.attributes[name], values[name]) for name in kind.natural_key]
+        return former.get(kind.identity(values)) or [
+            id
+            for id, entry in hidden.items()
+            if all(was_applied(picture.account, entry, *part) for part in parts)
+        ]
+
+    for candidates in (named_now, named_before):
         for item in filter(_is_open, items):
-            identity = kind.identity(picture.wanted(item.resource)) if item.resource else None
-            ids = [id for id in index.get(identity, []) if id in free] if identity else []
+            assert item.resource
+            ids = [id for id in candidates(picture.wanted(item.resource)) if id in free]
             # Ambiguous candidates are taken too, so that `prune` never sees them as strays.
             found = [free.pop(id) for id in ids]
             if len(found) == 1:
@@ -112,5 +132,5 @@ def _strays(
             address = plain
             while address in picture.items or (address == plain and len(group) > 1):
                 address += "-" + "".join(c if c.isalnum() else "_" for c in live.id)
-            ignored = ignore.cover(plain) or ignore.cover(address)
+            ignored = ignore.cover(address) or _is_ignored_by_name(picture, kind, collection, live)
             yield Item(kind, address, parent, live=live, ignored=ignored)

@@ -37,6 +37,12 @@ def remember(picture: Picture, item: Item, applied: Iterable[str], kept: Iterabl
         held = item.live.attributes.get(name)
         if attribute.rewritten and held is not None and not attribute.same(held, value):
             entry.stored[name] = hidden_fingerprint(picture.account, attribute, held)
+    # The vendor still holds a secret that the spec no longer mentions.
+    entry.secret.extend(
+        n
+        for n in (item.known.secret if item.known else ())
+        if n not in wanted and n not in entry.secret
+    )
     entry.secret.sort()
     return entry
 

@@ -3,7 +3,7 @@
 import re
 
 from reconciler.engine.picture import Picture
-from reconciler.model.address import KEY, slug
+from reconciler.model.address import KEY, LONGEST_SLUG, slug
 from reconciler.model.live import Live
 from reconciler.providers.kinds import Kind
 
@@ -12,14 +12,27 @@ _HOST = re.compile(r"//(?:[^/?#]*@)?([^/?#:]*)")
 
 def suggested_key(picture: Picture, kind: Kind, live: Live) -> str:
     """From its natural key: `Spring sale` gives `spring-sale`. Not unique, and never secret."""
+    return _key(kind, picture.account.secrets.hide(_naming(kind, live)), LONGEST_SLUG)
+
+
+def possible_keys(picture: Picture, kind: Kind, live: Live) -> set[str]:
+    """Every key that a glob may have in mind. Masking and shortening must not defeat `ignore`."""
+    whole = (_key(kind, _naming(kind, live), longest) for longest in (LONGEST_SLUG, None))
+    return {suggested_key(picture, kind, live), *whole}
+
+
+def _naming(kind: Kind, live: Live) -> list[str]:
+    return [str(live.attributes.get(name, "")) for name in kind.natural_key]
+
+
+def _key(kind: Kind, texts: list[str], longest: int | None) -> str:
     words = []
-    for name in kind.natural_key:
+    for name, text in zip(kind.natural_key, texts, strict=True):
         attribute = kind.attributes[name]
-        text = picture.account.secrets.hide(str(live.attributes.get(name, "")))
         if attribute.from_key and KEY.fullmatch(text):
-            return str(text)
+            return text
         if attribute.shape == "url":
             words += _HOST.findall(text)[:1]
         elif not attribute.refers_to:
             words.append(text)
-    return slug(" ".join(words)) or kind.noun
+    return slug(" ".join(words), longest) or kind.noun

@@ -40,6 +40,12 @@ class Item:
     def parent_live(self) -> Live | None:
         return self.parent.live if self.parent else None
 
+    def referred_ids(self, attribute: Attribute) -> list[str]:
+        """What the live object refers to now, as far as the vendor or state says."""
+        remembered = self.known.applied if self.known else {}
+        held = {**remembered, **(self.live.attributes if self.live else {})}
+        return as_list(held.get(attribute.name, []))
+
     def is_unreadable(self, name: str) -> bool:
         """Whether the object exists, but the vendor does not show this attribute of it."""
         if self.live is None:

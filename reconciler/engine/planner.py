@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from reconciler.engine.compare import Unplannable, differing, loss
+from reconciler.engine.doubts import doubts
+from reconciler.engine.guards import check_delete, check_move
 from reconciler.engine.payloads import to_create, to_update
-from reconciler.engine.picture import Item, Picture, as_list
+from reconciler.engine.picture import Item, Picture
 from reconciler.engine.steps import Step, make_step
-from reconciler.model.address import Address, collection_of, key_of
+from reconciler.model.address import Address, collection_of, key_of, qualified
 from reconciler.model.errors import Problem, SpecError
 from reconciler.model.plan import Adoption
 from reconciler.model.text import listed
@@ -34,7 +36,7 @@ def plan_account(picture: Picture) -> AccountPlan:
     if problems:
         raise SpecError(problems)
     _order_deletes_after_their_referrers(planner.plan)
-    _warn_of_lookalikes(planner.plan)
+    planner.plan.warnings += doubts(picture, planner.plan.steps)
     planner.plan.adoptions += _adoptions(planner.plan)
     return planner.plan
 
@@ -96,6 +98,7 @@ class _Planner:
 
     def _updates(self, item: Item) -> Iterator[Step]:
         assert item.live
+        check_move(self._picture, item)
         names = self.plan.differences[item] = differing(self._picture, item)
         if not names:
             return
@@ -127,8 +130,7 @@ class _Planner:
     def _delete(self, item: Item) -> Step:
         assert item.live
         kind = item.kind
-        if kept := self._ignored_inside(item):
-            raise Unplannable(f"deleting it would delete {kept}, which is under 'ignore'.")
+        check_delete(self._picture, item)
         names = [name for name in kind.natural_key if name in item.live.attributes]
         lost = None
         if kind.handler.holds_data:
@@ -141,17 +143,7 @@ class _Planner:
         return make_step(self._picture, item, "manual", names, loss=lost, instruction=how)
 
     def _forget(self, item: Item) -> str:
-        return f"`reconciler state rm {self._picture.account.name}:{item.address}`"
-
-    def _ignored_inside(self, item: Item) -> str | None:
-        ignore = self._picture.account.policy.ignore
-        if item.parent or not ignore.patterns:
-            return None
-        inside = f"{item.address}."
-        managed = (a for a in self._picture.unread if a.startswith(inside) and ignore.cover(a))
-        return next(managed, None) or next(
-            (p for p in ignore.patterns if p.startswith(inside)), None
-        )
+        return f"`reconciler state rm {qualified(self._picture.account.name, item.address)}`"
 
 
 def _adoptions(plan: AccountPlan) -> Iterator[Adoption]:
@@ -173,33 +165,6 @@ def _order_deletes_after_their_referrers(plan: AccountPlan) -> None:
     for step in plan.steps if deletes else ():
         item = step.item
         for attribute in item.kind.references if step.change.action != "manual" else ():
-            remembered = item.known.applied if item.known else {}
-            held = {**remembered, **(item.live.attributes if item.live else {})}
-            for id in as_list(held.get(attribute.name, [])):
+            for id in item.referred_ids(attribute):
                 if referred := deletes.get((attribute.refers_to or "", id)):
                     referred.after.append(step)
-
-
-def _warn_of_lookalikes(plan: AccountPlan) -> None:
-    """A name that differs from a live one only in case or spacing is most likely meant to be it."""
-
-    def likeness(item: Item, values: dict[str, object]) -> tuple[str, ...]:
-        parts = ("".join(str(p).casefold().split()) for p in item.kind.identity(values) or ())
-        return collection_of(item.address), *parts
-
-    picture = plan.picture
-    strays = {
-        likeness(item, item.live.attributes): item
-        for item in picture.items.values()
-        if item.live and not item.resource and not is_leaving(picture, item)
-    }
-    for step in plan.steps if strays else ():
-        item = step.item
-        if not item.resource or not set(step.names) & set(item.kind.natural_key):
-            continue
-        if (twin := strays.get(likeness(item, picture.wanted(item.resource)))) and twin.live:
-            message = (
-                f"another {item.kind.noun} in the account has this or nearly this "
-                f"{listed(item.kind.natural_key)}. To manage that one, add 'id: {twin.live.id}'."
-            )
-            plan.warnings.append(picture.problem(item, message))

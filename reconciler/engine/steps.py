@@ -44,6 +44,7 @@ def make_step(
     facts: list[Any] = [account.name, account.provider, item.address, action, follows]
     # An id would make digests differ between equal accounts, so only irreversible changes have it.
     facts.append(item.live.id if item.live and (loss or not item.resource) else None)
+    facts += [holder.resource and holder.resource.id for holder in (item, item.parent) if holder]
     for name in sorted(names):
         facts += (name, *(witness(picture, item, name, side.get(name)) for side in (held, wanted)))
     change = Change(

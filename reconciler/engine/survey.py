@@ -23,7 +23,7 @@ def survey(
     everything: bool = False,
 ) -> Picture:
     """`everything` also reads what is not declared: every collection, and its details."""
-    picture = Picture(account, state is not None, targets or Globs())
+    picture = Picture(account, bool(state and state.entries), targets or Globs())
     kinds = kinds_of(account.driver)
     entries = _grouped(state)
     for (path, _), group in entries.items():
@@ -44,7 +44,7 @@ def survey(
                 continue
             if (parent.resource or everything) and _is_reachable(picture, address, parent):
                 nested.append((address, kind, parent, parent.live is not None))
-            else:
+            elif parent.resource or parent.entry:
                 kept = entries.get(_key(kind, parent), {})
                 picture.unread.update((f"{address}.{key_of(a)}", e) for a, e in kept.items())
     _read(picture, remote, entries, nested)
@@ -105,5 +105,7 @@ def _note_replaced_secrets(picture: Picture) -> None:
         if item.live and item.resource:
             for name in item.resource.secret:
                 held, attribute = item.live.attributes.get(name), item.kind.attributes[name]
-                if isinstance(held, str) and not attribute.choices and not attribute.refers_to:
+                if isinstance(held, str) and not (
+                    attribute.choices or attribute.refers_to or attribute.body
+                ):
                     picture.account.secrets.add(held)

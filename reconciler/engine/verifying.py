@@ -25,6 +25,7 @@ class Written:
 
 class Verifier:
     def __init__(self, plan: AccountPlan, remote: Remote, ledger: Ledger) -> None:
+        self.was_cut_short = False
         self._plan = plan
         self._picture = plan.picture
         self._remote = remote
@@ -56,6 +57,7 @@ class Verifier:
         except Unreadable as failure:
             for step in (w.step for w in waiting if w.step.status is None):
                 if isinstance(failure.cause, Interrupted):
+                    self.was_cut_short = True
                     step.end("done", "accepted, but interrupted before it could be confirmed")
                 else:
                     step.end("failed", f"it was accepted, but confirming it failed: {failure}")

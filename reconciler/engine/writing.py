@@ -21,6 +21,8 @@ ATTEMPTS = 3
 SETTLE_S = 2.0
 """How long a write that seems lost gets to show up, before the account is read once more."""
 
+_PASSING_NAME = "renaming {}"
+
 
 class Writer:
     """Each verb returns whether `item.live` now shows the result, with no need to read it back."""
@@ -71,7 +73,7 @@ class Writer:
         assert item.live
         name = item.kind.natural_key[-1]
         changes = to_update(self._picture, item, [name])
-        changes[name] = passing = f"renaming {item.live.id}"
+        changes[name] = passing = _PASSING_NAME.format(item.live.id)
 
         def has_landed() -> bool:
             return (
@@ -147,6 +149,12 @@ class Writer:
             if attempt < ATTEMPTS and not settles:
                 self._stop.wait(SETTLE_S * (attempt - 1))
         raise ProviderError(f"{doubt} (tried {ATTEMPTS} times)")
+
+
+def passing_name(item: Item) -> str | None:
+    """The name that `park` gave the object, if it still has that."""
+    name = item.live.attributes.get(item.kind.natural_key[-1]) if item.live else None
+    return name if item.live and name == _PASSING_NAME.format(item.live.id) else None
 
 
 def take(item: Item, found: list[Live]) -> bool:

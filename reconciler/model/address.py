@@ -8,11 +8,11 @@ from fnmatch import translate
 Address = str
 
 KEY = re.compile(r"[\w-]+")
+LONGEST_SLUG = 48
 
 # Letters that Unicode does not decompose into a base letter and an accent.
 _SPELLED_OUT = str.maketrans({"æ": "ae", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "œ": "oe"})
 _LATIN_ACCENTS = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
-_LONGEST_SLUG = 48
 
 
 def key_of(address: Address) -> str:
@@ -23,19 +23,30 @@ def collection_of(address: Address) -> str:
     return address.rpartition(".")[0]
 
 
-def slug(text: str) -> str:
+def qualified(account: str, address: Address) -> str:
+    """As it is typed on a command line, where an account's name may need quotes."""
+    return f"{account}:{address}" if KEY.fullmatch(account) else f'"{account}:{address}"'
+
+
+def slug(text: str, longest: int | None = LONGEST_SLUG) -> str:
     """A readable key for a name, or "" if it has no letter or digit."""
     folded = unicodedata.normalize("NFKD", text).casefold().translate(_SPELLED_OUT)
     plain = unicodedata.normalize("NFC", _LATIN_ACCENTS.sub("", folded))
-    return "-".join(re.findall(r"\w+", plain))[:_LONGEST_SLUG].strip("-")
+    return "-".join(re.findall(r"\w+", plain))[:longest].strip("-")
+
+
+def literal_start(glob: str) -> str:
+    return re.split(r"[*?\[]", glob)[0]
 
 
 class Globs:
     """Address globs. `*` also matches dots, so `lists.*` is everything under `lists`."""
 
-    def __init__(self, patterns: Iterable[str] = ()) -> None:
+    def __init__(self, patterns: Iterable[str] = (), *, any_case: bool = False) -> None:
         self.patterns = tuple(unicodedata.normalize("NFC", pattern) for pattern in patterns)
-        self._regex = re.compile("|".join(map(translate, self.patterns)) or "(?!)")
+        self._regex = re.compile(
+            "|".join(map(translate, self.patterns)) or "(?!)", re.IGNORECASE if any_case else 0
+        )
 
     @classmethod
     def for_account(cls, account: str, patterns: Iterable[str]) -> "Globs":
@@ -57,5 +68,5 @@ class Globs:
     def may_reach_into(self, collection: str) -> bool:
         """False only if no address in the collection can be covered."""
         inside = collection + "."
-        stems = (re.split(r"[*?\[]", pattern)[0] for pattern in self.patterns)
+        stems = map(literal_start, self.patterns)
         return any(inside.startswith(stem) or stem.startswith(inside) for stem in stems)

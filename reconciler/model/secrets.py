@@ -16,6 +16,8 @@ MASK = "(secret)"
 
 # Anything shorter turns up inside ordinary words, so it is masked only where it stands alone.
 _DISTINCTIVE = 8
+# A longer secret would take seconds to compile, so it is searched for as plain text.
+_LONGEST_PATTERN = 500
 _LONGEST_ESCAPE = 20
 _STRETCH_ROUNDS = 10_000
 _URL_IN_TEXT = re.compile(r"https?:(?://|\\/\\/)[^\s\"'<>]+", re.IGNORECASE)
@@ -82,6 +84,7 @@ class Secrets:
 
     def __init__(self) -> None:
         self._values: set[str] = set()
+        self._huge: list[str] = []
         self._compiled: tuple[int, re.Pattern[str], re.Pattern[str]] | None = None
 
     def __repr__(self) -> str:
@@ -98,22 +101,29 @@ class Secrets:
 
     def scrub(self, text: str) -> str:
         """Mask a vendor's message or a log line, which may echo anything that was sent."""
-        return mask_urls(self._patterns()[1].sub(MASK, text))
+        return mask_urls(self._patterns()[1].sub(MASK, self._without_huge(text)))
 
     def hide(self, value: Any) -> Any:
         """Mask secrets inside a value. Short ones are let be: they would match by chance."""
         if isinstance(value, str):
-            return self._patterns()[0].sub(MASK, value)
+            return self._patterns()[0].sub(MASK, self._without_huge(value))
         if isinstance(value, list):
             return [self.hide(item) for item in value]
         if isinstance(value, dict):
             return {self.hide(key): self.hide(item) for key, item in value.items()}
         return value
 
+    def _without_huge(self, text: str) -> str:
+        for form in self._huge if len(text) > _LONGEST_PATTERN else ():
+            text = text.replace(form, MASK)
+        return text
+
     def _patterns(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
         count = len(self._values)
         if self._compiled is None or self._compiled[0] != count:
             forms = self.forms()
+            self._huge = [form for form in forms if len(form) > _LONGEST_PATTERN]
+            forms = forms[len(self._huge) :]
             long = [_pattern(form) for form in forms if len(form) >= _DISTINCTIVE]
             short = [rf"(?<!\w){_pattern(f)}(?!\w)" for f in forms if len(f) < _DISTINCTIVE]
             loose = [
@@ -130,7 +140,7 @@ def _pattern(form: str) -> str:
 
 def _loosely(secret: str) -> Iterator[str]:
     """An echo may be escaped many times over, or cut short. Its letters and digits still show."""
-    runs = re.findall(r"([^A-Za-z0-9]*)([A-Za-z0-9]+)", secret)
+    runs = re.findall(r"([^A-Za-z0-9]*)([A-Za-z0-9]+)", secret[:_LONGEST_PATTERN])
     if len(runs) > 1 and sum(len(run) for _, run in runs) >= _DISTINCTIVE:
         gaps = (f"(?>.{{1,{len(gap) * _LONGEST_ESCAPE}}}?{run})" for gap, run in runs[1:])
         yield runs[0][1] + "".join(gaps)

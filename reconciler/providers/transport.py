@@ -6,10 +6,11 @@ import logging
 import re
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote, urlencode, urljoin, urlsplit
 
-from reconciler.model.errors import OutcomeUnknown, ProviderError, StrangeReply
+from reconciler.model.errors import Halted, OutcomeUnknown, ProviderError, StrangeReply
 from reconciler.model.secrets import Secrets
 from reconciler.model.work import Progress
 from reconciler.providers.connection import Connection
@@ -150,7 +151,9 @@ class Http:
 
     def _server_failure(self, reply: Reply) -> OutcomeUnknown:
         if (asked := retry_after(reply.headers.get("Retry-After"))) is not None:
-            self._pacer.throttled(asked)
+            # If that halts the account, this write's outcome is still unknown.
+            with suppress(Halted):
+                self._pacer.throttled(asked)
         text = reply.body.decode(errors="replace").strip()
         quotable = text and not text.startswith("<") and len(text) <= _LONGEST_QUOTED_ERROR
         return OutcomeUnknown(

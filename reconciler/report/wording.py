@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from difflib import unified_diff
 from typing import Any
 
+from reconciler.model.address import qualified
 from reconciler.model.plan import Applied, Change, Difference, Plan
 from reconciler.model.secrets import MASK
 from reconciler.model.text import canonical, counted, printable
@@ -62,7 +63,8 @@ def loss_text(change: Change) -> str:
 def consent_text(change: Change) -> str:
     if change.consented:
         return "Consent is given."
-    return f"Needs policy.allow_destroy, or --allow-destroy {change.account}:{change.address}"
+    address = qualified(change.account, change.address)
+    return f"Needs policy.allow_destroy, or --allow-destroy {address}"
 
 
 def plan_summary(plan: Plan) -> str:

@@ -9,7 +9,7 @@ from reconciler.engine.applier import Applier
 from reconciler.engine.consent import refuse_without_consent
 from reconciler.engine.ledger import Ledger
 from reconciler.engine.planner import AccountPlan
-from reconciler.model.errors import Problem
+from reconciler.model.errors import Problem, ReconcilerError
 from reconciler.model.plan import Applied, Outcome, Plan
 from reconciler.model.text import sentence
 from reconciler.model.work import Progress, each_account
@@ -33,6 +33,8 @@ class _Job:
 
     def prepare(self, run: Run, scope: Scope) -> None:
         with collecting(self.account, self.planning_errors):
+            if self.account.rival:
+                raise ReconcilerError(self.account.rival)
             session = self.held.enter_context(run.session(self.account))
             self.held.enter_context(session.store.locked())
             state = session.read_state()

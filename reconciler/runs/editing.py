@@ -179,8 +179,10 @@ def _recorded(
     state: State | None, before: Picture, after: Picture, decision: Decision
 ) -> State | None:
     """Only what was written is recorded, so that edits which are not applied yet stay so."""
-    if state is None:
-        return _first_state(after, decision)
+    if state is None or not state.entries:
+        return _first_state(
+            State(owner_of(after.account), {}, state.serial if state else 0), after, decision
+        )
     accepted: dict[Item, list[str]] = {}
     for proposal in decision.proposals:
         old = before.items[proposal.origin].entry_address
@@ -199,13 +201,15 @@ def _recorded(
     for item, names in accepted.items():
         assert item.resource
         kept = [name for name in item.resource.values if name not in names]
-        state.put(item.entry_address or item.address, remember(after, item, names, kept))
+        # The edit may never be merged, and the spec without it must not delete what it added.
+        is_provisional = item.entry is None or item.entry.provisional
+        entry = replace(remember(after, item, names, kept), provisional=is_provisional)
+        state.put(item.entry_address or item.address, entry)
     return state
 
 
-def _first_state(after: Picture, decision: Decision) -> State | None:
+def _first_state(state: State, after: Picture, decision: Decision) -> State | None:
     """Once there is state, whatever it lacks reads as an unapplied edit. So it is all or none."""
-    state = State(owner_of(after.account))
     for item in (item for item in after.items.values() if not item.ignored):
         assert item.resource
         different = _different(after, item)
@@ -213,5 +217,5 @@ def _first_state(after: Picture, decision: Decision) -> State | None:
             decision.warnings.append(Note("", _STILL_STATELESS))
             return None
         agreed = [name for name in item.resource.values if name not in different]
-        state.put(item.address, remember(after, item, agreed, ()))
+        state.put(item.address, replace(remember(after, item, agreed, ()), provisional=True))
     return state

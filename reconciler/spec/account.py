@@ -71,6 +71,8 @@ class Account:
     policy: Policy
     collections: dict[str, Collection]
     secrets: Secrets
+    rival: str | None = None
+    """Why applying it would collide with another account of the run that has the same login."""
 
     def __repr__(self) -> str:
         return f"<account {self.name}>"

@@ -119,7 +119,10 @@ class Checker:
     def report(self, error: ErrorDetails, block: Mapping, owner: Node) -> None:
         kind = error["type"]
         wording = _WORDING.get(kind) or _WORDING.get(kind.partition("_")[0], "is not valid")
-        message = self.secrets.hide(wording.format_map(error.get("ctx", {}))).rstrip(".")
+        message = wording.format_map(error.get("ctx", {})).rstrip(".")
+        if kind == "value_error":
+            # A validator may quote the value.
+            message = self.secrets.scrub(message)
         if not error["loc"]:
             self.fail(owner, f"{message}.")
             return

@@ -70,7 +70,7 @@ def read_account(name: str, own: Mapping, merged: Mapping, check: Checker) -> Ac
         document=own,
         state=_store(given.get("state"), check),
         connection=connection,
-        policy=read_policy(*block("policy"), check),
+        policy=read_policy(*block("policy"), name, driver, check),
         collections=reader.collections,
         secrets=check.secrets,
     )

@@ -16,6 +16,7 @@ from reconciler.spec.excerpts import Excerpts
 from reconciler.spec.header import account_name, read_account
 from reconciler.spec.nodes import MOST_MISTAKES, Mapping, Mistake, Slip, TooManyMistakes
 from reconciler.spec.project import Project
+from reconciler.spec.rivals import mark_rivals
 from reconciler.spec.selection import Selection
 from reconciler.spec.variables import Unset, Variables
 
@@ -61,6 +62,7 @@ def load_specs(
             problems += (
                 excerpts.problem(m, candidate.name, check.secrets) for m in _worth_saying(found)
             )
+    warnings += mark_rivals(accounts) if mode is Mode.LIVE else ()
     return Specs(
         accounts=tuple(accounts),
         errors=tuple(errors),

@@ -10,10 +10,12 @@ from reconciler.model.address import Globs
 from reconciler.model.errors import Source, did_you_mean
 from reconciler.providers.connection import Connection
 from reconciler.providers.driver import Driver
+from reconciler.providers.kinds import kinds_of
 from reconciler.providers.registry import edition_for
 from reconciler.spec.account import Mode, Policy
 from reconciler.spec.checking import Checker, entries
 from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank
+from reconciler.spec.resources import SHARED_COLLECTIONS
 from reconciler.spec.variables import Unset, has_variable
 
 # Stands in until the embedded sandbox has started and has a port.
@@ -103,7 +105,9 @@ def _sandbox_connection(
     return check.validated(driver.connection, settings, block, owner)
 
 
-def read_policy(block: Mapping, owner: Node, check: Checker) -> Policy:
+def read_policy(
+    block: Mapping, owner: Node, account: str, driver: Driver, check: Checker
+) -> Policy:
     globs: dict[str, dict[str, Source]] = {"ignore": {}, "allow_destroy": {}}
     values = {}
     for name, node in entries(block):
@@ -116,9 +120,23 @@ def read_policy(block: Mapping, owner: Node, check: Checker) -> Policy:
             for item in node.items if isinstance(node, Sequence) else [node]:
                 if (text := setting(item, name, check)) is not None:
                     globs[name][text] = item.source
+                    _check_glob(text, item, driver, check)
     settings = check.validated(PolicySettings, values, block, owner)
     prune = settings is not None and settings.prune
-    return Policy(prune, Globs(globs["ignore"]), globs["allow_destroy"])
+    # Protection errs on the wide side; consent never does.
+    ignore = Globs(Globs.for_account(account, globs["ignore"]).patterns, any_case=True)
+    return Policy(prune, ignore, globs["allow_destroy"])
+
+
+def _check_glob(glob: str, node: Node, driver: Driver, check: Checker) -> None:
+    """A base that many specs extend may name collections that only some providers have."""
+    collections = dict.fromkeys(
+        (*SHARED_COLLECTIONS, *(k for k in kinds_of(driver) if "." not in k))
+    )
+    first = glob.rpartition(":")[2].partition(".")[0]
+    if not any(map(Globs([first], any_case=True).match, collections)) and "*" not in first:
+        hint = did_you_mean(first, collections) or " One looks like lists.test-*."
+        check.fail(node, f"'{glob}' can match no address.{hint}")
 
 
 def setting(node: Node, name: str, check: Checker) -> str | None:

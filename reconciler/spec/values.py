@@ -85,7 +85,8 @@ def _expanded(attribute: Attribute, node: Scalar, check: Checker) -> str:
             raise
         check.warn(node, f"{listed(unset.names)} is not set, so the rehearsal uses a stand-in.")
         return check.variables.secret(node, _stand_in(attribute, node, unset.names[0].lower()))
-    if has_variable(node.text) and len(text) > len(node.text) // 2:
+    # A default, and the text around a variable, is masked with it. A whole body is never echoed.
+    if has_variable(node.text) and not attribute.body:
         check.secrets.add(text)
     return text
 

@@ -25,6 +25,8 @@ class Entry:
     """Fingerprints of what the vendor made of the values that it rewrites."""
     secret: list[str] = field(default_factory=list)
     """Attributes that held a variable. They stay masked after the spec stops saying so."""
+    provisional: bool = False
+    """No apply has seen it declared, so its absence from a spec is no reason to delete it."""
 
     def to_json(self) -> dict[str, Any]:
         return {name: value for name in self.__slots__ if (value := getattr(self, name))}
@@ -71,8 +73,9 @@ def dump_state(state: State) -> bytes:
     """One resource to a line, which keeps it readable and its history small."""
     head = {"format_version": FORMAT_VERSION, "serial": state.serial, "owner": asdict(state.owner)}
     lines = ",\n".join(
-        f"{json.dumps(address)}: {json.dumps(state.entries[address].to_json())}"
-        for address in sorted(state.entries)
+        f"{json.dumps(address)}: {json.dumps(entry.to_json())}"
+        # A copy, since the thread that renews a lock saves while others record.
+        for address, entry in sorted(state.entries.copy().items())
     )
     return f'{json.dumps(head)[:-1]}, "resources": {{\n{lines}\n}}}}\n'.encode()
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from reconciler.state.format import State
@@ -65,7 +66,11 @@ class _FormerlyShared(LocalStore):
         if Handover(self).was_taken_from_git:
             return None
         try:
-            return state_in(self._origin.snapshot(ref_for(self._account)), self._account)
+            state = state_in(self._origin.snapshot(ref_for(self._account)), self._account)
         except GitFailed:
             log.debug("%s: no local state, and none could be read from origin", self._account)
             return None
+        if state:
+            # It may be years old, if the local state that replaced it has been lost.
+            state.entries = {a: replace(e, provisional=True) for a, e in state.entries.items()}
+        return state

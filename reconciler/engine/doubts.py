@@ -1,0 +1,43 @@
+"""Warnings about steps that are valid, but may not be what was meant."""
+
+from collections.abc import Iterator
+
+from reconciler.engine.picture import Item, Picture
+from reconciler.engine.steps import Step
+from reconciler.model.address import collection_of
+from reconciler.model.errors import Problem
+from reconciler.model.live import Values
+from reconciler.model.text import listed
+
+
+def doubts(picture: Picture, steps: list[Step]) -> Iterator[Problem]:
+    """Each is about a step that gives an object a natural key which a live one has, or nearly."""
+    naming = [s for s in steps if s.item.resource and set(s.names) & set(s.item.kind.natural_key)]
+    leaving = {step.item for step in steps if not step.item.resource}
+    holders = {
+        _likeness(item, item.live.attributes): item
+        for item in (picture.items.values() if naming else ())
+        if item.live and item not in leaving
+    }
+    renamed = {step.item for step in naming}
+    for item in (step.item for step in naming):
+        assert item.resource
+        twin = holders.get(_likeness(item, picture.wanted(item.resource)))
+        if twin is None or twin is item or twin.live is None:
+            continue
+        noun, key = item.kind.noun, listed(item.kind.natural_key)
+        if twin.resource is None:
+            message = f"another {noun} in the account has this or nearly this {key}."
+        elif twin in renamed:
+            message = (
+                f"the {noun} that has this {key} now stays with {twin.address}, and is renamed."
+            )
+        else:
+            continue
+        yield picture.problem(item, f"{message} If that one is meant, add 'id: {twin.live.id}'.")
+
+
+def _likeness(item: Item, values: Values) -> tuple[str, ...]:
+    """The natural key without letter case and spacing."""
+    parts = ("".join(str(part).casefold().split()) for part in item.kind.identity(values) or ())
+    return collection_of(item.address), *parts

@@ -1,0 +1,56 @@
+"""Refusing deletes and moves that would get around `ignore` or `--target`."""
+
+from reconciler.engine.compare import Unplannable
+from reconciler.engine.picture import Item, Picture
+from reconciler.model.address import collection_of, literal_start
+
+
+def check_move(picture: Picture, item: Item) -> None:
+    if item.parent or item.entry_address in (None, item.address):
+        return
+    old = item.entry_address or ""
+    if old not in picture.items and (glob := _glob_inside(picture, old)):
+        raise Unplannable(
+            f"it has moved from {old}, which 'ignore' still names, in '{glob}'. Update that too."
+        )
+
+
+def check_delete(picture: Picture, item: Item) -> None:
+    if not item.parent:
+        _check_nothing_ignored_inside(picture, item)
+        _check_no_referrer_left_out(picture, item)
+    if not picture.has_state:
+        _check_no_ignored_key_was_forgotten(picture, item)
+
+
+def _glob_inside(picture: Picture, address: str) -> str | None:
+    patterns = picture.account.policy.ignore.patterns
+    return next((glob for glob in patterns if glob.startswith(f"{address}.")), None)
+
+
+def _check_nothing_ignored_inside(picture: Picture, item: Item) -> None:
+    ignore = picture.account.policy.ignore
+    inside = (a for a in picture.unread if a.startswith(f"{item.address}.") and ignore.cover(a))
+    if ignore.patterns and (kept := next(inside, None) or _glob_inside(picture, item.address)):
+        raise Unplannable(f"deleting it would delete {kept}, which is under 'ignore'.")
+
+
+def _check_no_referrer_left_out(picture: Picture, item: Item) -> None:
+    for other in picture.items.values() if picture.targets.patterns else ():
+        is_left_out = other.resource and not other.ignored and not picture.in_scope(other)
+        for attribute in other.kind.references if is_left_out else ():
+            is_about_it = attribute.refers_to == item.kind.path
+            if is_about_it and item.live and item.live.id in other.referred_ids(attribute):
+                raise Unplannable(f"{other.address} still refers to it. Target that too.")
+
+
+def _check_no_ignored_key_was_forgotten(picture: Picture, item: Item) -> None:
+    """Only state knew which object had that key, and it may be this one."""
+    for glob in picture.account.policy.ignore.patterns:
+        if glob == literal_start(glob) and collection_of(glob) == collection_of(item.address):
+            neighbours = (o for o in picture.items.values() if o.parent is item.parent)
+            if not any(o.ignored and o.kind is item.kind for o in neighbours):
+                raise Unplannable(
+                    f"there is no state to say whether this is what 'ignore' means by '{glob}'. "
+                    "Add this address to 'ignore', or remove that one."
+                )
