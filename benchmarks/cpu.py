@@ -37,13 +37,17 @@ def _faster(measure: str, ours: Measured, theirs: Measured) -> Row:
 
 
 def scale(folder: Path) -> Iterator[Row]:
-    results = []
-    for lists in (100, 1000):
-        here = folder / str(lists)
+    def apply_and_plan(name: str, lists: int) -> tuple[Measured, Measured]:
         with sandbox() as url:
-            laposta_spec(here, url, lists=lists, fields=99)
-            results.append((run(APPLY, here), side_by_side([PLAN], here, rounds=3)[0]))
-    for name, small, large in zip(("first `apply`", "empty `plan`"), *results, strict=True):
+            laposta_spec(folder / name, url, lists=lists, fields=99)
+            return run(APPLY, folder / name), side_by_side([PLAN], folder / name, rounds=3)[0]
+
+    # The large apply takes minutes, so the small one runs on both sides of it.
+    smalls = [apply_and_plan("before", 100)]
+    larges = apply_and_plan("large", 1000)
+    smalls += [apply_and_plan("after", 100), apply_and_plan("again", 100)]
+    for name, large, *runs in zip(("first `apply`", "empty `plan`"), larges, *smalls, strict=True):
+        small = sorted(runs, key=lambda each: each.seconds)[1]
         time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
         measured = (
             f"{time:.1f}x the time ({large.seconds:.1f} s), "

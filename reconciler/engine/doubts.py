@@ -11,7 +11,16 @@ from reconciler.model.text import listed
 
 
 def doubts(picture: Picture, steps: list[Step]) -> Iterator[Problem]:
-    """Each is about a step that gives an object a natural key which a live one has, or nearly."""
+    yield from _taken_names(picture, steps)
+    for item in (step.item for step in steps if step.change.action == "update"):
+        given = item.resource.values if item.resource else {}
+        if lacking := [n for n, a in item.kind.attributes.items() if a.repeated and n not in given]:
+            message = f"this update may reset {listed(lacking)}, unless the spec gives the value."
+            yield picture.problem(item, message)
+
+
+def _taken_names(picture: Picture, steps: list[Step]) -> Iterator[Problem]:
+    """Steps that give an object a natural key which a live one has, or nearly."""
     naming = [s for s in steps if s.item.resource and set(s.names) & set(s.item.kind.natural_key)]
     leaving = {step.item for step in steps if not step.item.resource}
     holders = {

@@ -46,7 +46,7 @@ def to_update(picture: Picture, item: Item, names: Iterable[str]) -> Values:
                     f"{listed(together)}, and the vendor does not show their current values."
                 )
             changes.update((name, known[name]) for name in together)
-    return changes
+    return {name: wanted[name] for name in wanted if kind.attributes[name].repeated} | changes
 
 
 def _demand(item: Item, values: Values, given: Values, purpose: str) -> None:

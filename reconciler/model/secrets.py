@@ -18,7 +18,12 @@ MASK = "(secret)"
 _DISTINCTIVE = 8
 # A longer secret would take seconds to compile, so it is searched for as plain text.
 _LONGEST_PATTERN = 500
-_LONGEST_ESCAPE = 20
+# What any other character can be escaped into: punctuation, %XX, \uXXXX, \xXX, \n or an entity.
+_ESCAPED = (
+    r"(?>(?:%(?:25)*|\\x)[0-9A-Fa-f]{2}|\\u[0-9A-Fa-f]{4}"
+    r"|&(?:amp;)*#?\w{1,8};|\\[nrt]|[^A-Za-z0-9])"
+)
+_LONGEST_ESCAPE = 8
 _STRETCH_ROUNDS = 10_000
 _URL_IN_TEXT = re.compile(r"https?:(?://|\\/\\/)[^\s\"'<>]+", re.IGNORECASE)
 _ORIGIN_AND_PATH = re.compile(r"(?s)^((?:[^/]*//)?[^/]*)(.*)")
@@ -142,7 +147,7 @@ def _loosely(secret: str) -> Iterator[str]:
     """An echo may be escaped many times over, or cut short. Its letters and digits still show."""
     runs = re.findall(r"([^A-Za-z0-9]*)([A-Za-z0-9]+)", secret[:_LONGEST_PATTERN])
     if len(runs) > 1 and sum(len(run) for _, run in runs) >= _DISTINCTIVE:
-        gaps = (f"(?>.{{1,{len(gap) * _LONGEST_ESCAPE}}}?{run})" for gap, run in runs[1:])
+        gaps = (f"(?>{_ESCAPED}{{1,{len(gap) * _LONGEST_ESCAPE}}}?{run})" for gap, run in runs[1:])
         yield runs[0][1] + "".join(gaps)
     yield from (f"{run[:_DISTINCTIVE]}[A-Za-z0-9]*" for _, run in runs if _is_random_looking(run))
 

@@ -34,6 +34,7 @@ class Attribute:
     only_for: tuple[str, ...]
     refers_to: str | None
     group: str | None
+    repeated: bool
     from_key: bool
     write_only: bool
     fixed: bool
@@ -148,6 +149,7 @@ def attr(
     only_for: Sequence[str] = (),
     refers_to: str | None = None,
     group: str | None = None,
+    repeated: bool = False,
     from_key: bool = False,
     write_only: bool = False,
     fixed: bool = False,
@@ -172,6 +174,7 @@ def attr(
         refers_to: The top-level collection whose keys it holds. Handlers see ids instead.
         group: Attributes that one call writes together. When one changes, the handler gets all
             of them: from the spec, or else as they are live.
+        repeated: An update without it may reset it, so each one has it if the spec does.
         from_key: If omitted, it is the resource's key in the spec.
         write_only: The vendor never returns it, so state tracks it.
         fixed: It cannot change after creation, so a change is a manual step.
@@ -193,6 +196,7 @@ def attr(
         only_for=tuple(only_for),
         refers_to=refers_to,
         group=group,
+        repeated=repeated,
         from_key=from_key,
         write_only=write_only,
         fixed=fixed or from_key,

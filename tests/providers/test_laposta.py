@@ -147,19 +147,14 @@ def option_ids(proxy):
     return [[key[13:-1] for key, _ in form if key.startswith("options_full[")] for form in forms]
 
 
-def test_an_option_put_first_does_not_make_a_plain_array(work, proxy, answered):
-    work.spec(sizes(["XS", "S", "M", "L"]), url=proxy.url)
+@pytest.mark.parametrize(
+    ("labels", "ids"),
+    [(["XS", "S", "M", "L"], ["0", "1", "2", "-1"]), (["XS", "S", "M"], ["-1", "1", "2"])],
+)
+def test_new_options_count_down_and_never_make_a_plain_array(work, proxy, answered, labels, ids):
+    work.spec(sizes(labels), url=proxy.url)
     work.converge()
-    assert option_ids(proxy) == [["new-0", "1", "2", "new-1"]]
-    assert answered() == {"Size": "M"}
-
-
-def test_new_options_are_numbered_if_names_for_them_are_refused(work, proxy, answered):
-    refusal = Answer(400, json.dumps({"error": {"message": "No", "code": 205}}).encode())
-    proxy.rule(lambda _: refusal, lambda exchange: b"new-0" in exchange.body)
-    work.spec(sizes(["XS", "S", "M"]), url=proxy.url)
-    work.converge()
-    assert option_ids(proxy) == [["new-0", "1", "2"], ["-1", "1", "2"]]
+    assert option_ids(proxy) == [ids]
     assert answered() == {"Size": "M"}
 
 

@@ -140,6 +140,7 @@ def test_an_update_leaves_omitted_attributes_alone(work, account):
         ({"name": "Weekly"}, {"title": "Weekly"}),
         ({"reply_to": "a@example.com"}, {"reply_to": "a@example.com"}),
         ({"send_welcome_mail": True}, {"send_welcome_mail": True}),
+        ({"inline_css": True}, {"inline_css": True}),
     ],
 )
 def test_an_update_repeats_the_mail_settings_and_nothing_else(work, proxy, edit, sent):
@@ -151,18 +152,14 @@ def test_an_update_repeats_the_mail_settings_and_nothing_else(work, proxy, edit,
     assert put == {"id": "news", "mailinglist": MAILS | sent}
 
 
-def test_a_list_is_adopted_without_its_mail_settings_but_not_changed(work):
+def test_changing_a_list_without_its_mail_settings_gets_a_warning(work):
     spec(work, lists=news())
     work.apply()
     work.forget_state()
     spec(work, lists={"news": {"name": "News"}})
     work.converge()
     spec(work, lists={"news": {"name": "Weekly"}})
-    with work.no_writes():
-        said = work.apply(code=1).text
-    assert "needs send_confirmation_mail and send_welcome_mail in the spec" in said
-    (finding,) = work.run("drift", "--format", "json").expect(0).json["findings"]
-    assert finding["status"] == "pending"
+    assert "may reset send_confirmation_mail and send_welcome_mail" in work.converge().err
 
 
 def test_a_new_list_needs_its_template_and_mail_settings(work):

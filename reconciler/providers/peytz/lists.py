@@ -17,10 +17,6 @@ from reconciler.providers import (
 )
 from reconciler.providers.peytz.client import Objects, Refusal
 
-# An update that lacks the two mail settings may switch them on, and no read would show it.
-_WITH_MAILS = "mails"
-_MAILS = ("send_confirmation_mail", "send_welcome_mail")
-
 
 def _feeds(text: str) -> str:
     try:
@@ -36,29 +32,25 @@ def _unread(description: str, *examples: str) -> Any:
     return attr(description, write_only=True, examples=examples)
 
 
-def _shown(description: str, *examples: str, needed: bool = False) -> Any:
-    return attr(description, needed=needed, group=_WITH_MAILS, examples=examples)
-
-
 def _mail(description: str) -> Any:
-    return attr(description, needed=True, write_only=True, group=_WITH_MAILS)
+    # An update that lacks one may switch it on, and no read would show it.
+    return attr(description, needed=True, write_only=True, repeated=True)
 
 
 class List(Attributes):
-    name: str = attr("The list's title.", wire="title", needed=True, group=_WITH_MAILS)
-    description: str = _shown("What the list is for.")
-    from_name: str = _shown("The sender's name on its newsletters.")
-    from_email: Email = _shown("The sender's address on its newsletters.")
-    reply_to: Email = _shown("Where replies go.")
-    default_template: Filled[str] = _shown(
+    name: str = attr("The list's title.", wire="title", needed=True)
+    description: str = attr("What the list is for.")
+    from_name: str = attr("The sender's name on its newsletters.")
+    from_email: Email = attr("The sender's address on its newsletters.")
+    reply_to: Email = attr("Where replies go.")
+    default_template: Filled[str] = attr(
         "The name of the template that its newsletters start from.",
-        "newsletter",
-        "digest",
         needed=True,
+        examples=("newsletter", "digest"),
     )
-    default_theme_id: str = _shown("The theme they start from.", "light", "dark")
-    default_layout_id: str = _shown("The layout they start from.", "narrow", "wide")
-    domain_key: str = _shown("The id of the DKIM key that signs them.", "dkim-a", "dkim-b")
+    default_theme_id: str = attr("The theme they start from.", examples=("light", "dark"))
+    default_layout_id: str = attr("The layout they start from.", examples=("narrow", "wide"))
+    domain_key: str = attr("The id of the DKIM key that signs them.", examples=("dkim-a", "dkim-b"))
     send_confirmation_mail: bool = _mail("Whether new subscribers are asked by mail to confirm.")
     send_welcome_mail: bool = _mail("Whether new subscribers get a welcome mail.")
     confirmation_mail_category: str = _unread("The category of its confirmation mails.")
@@ -108,9 +100,7 @@ class Lists(Objects):
             return self.post({**record, "id": self._free_id(values["name"], refusal)})
 
     def update(self, parent: Live | None, live: Live, changes: Values) -> Live | None:
-        # The group brings unchanged values along, which would turn a stored null into "".
-        news = {n: v for n, v in changes.items() if n in _MAILS or live.attributes.get(n) != v}
-        return self.put(live, self.encode(news))
+        return self.put(live, self.encode(changes))
 
     def _free_id(self, title: str, conflict: Refusal) -> str:
         """An id comes from a list's first title, so a renamed or similar list may have taken it."""
