@@ -35,3 +35,27 @@ def test_the_safety_page_names_only_tests_that_exist():
     sources = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     assert named
     assert named - set(re.findall(r"def (test_\w+)", sources)) == set()
+
+
+def spec_examples():
+    for page in PAGES:
+        for block in re.findall(r"(?s)```ya?ml\n(.*?)```", page.read_text("utf-8")):
+            if not block.startswith("repos:"):
+                # A provider's page may show its connection alone.
+                head = "" if "provider:" in block else f"provider: {page.stem}\n"
+                yield pytest.param(head + block, id=page.name)
+
+
+@pytest.mark.parametrize("example", list(spec_examples()))
+def test_spec_examples_are_valid(work, example):
+    work.write("specs/example.yaml", example)
+    for file in re.findall(r"_file: (\S+)", example):
+        work.write(f"specs/{file}", "<p>Hello</p>")
+    assert work.run("validate").expect(0).err == ""
+
+
+def test_every_command_is_in_the_table(work):
+    commands = re.findall(r"(?m)^  (\w+)  ", work.run("--help").out.partition("Commands:")[2])
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    assert commands
+    assert [name for name in commands if not re.search(rf"(?m)^\| .*`{name}\b", page)] == []
