@@ -5,11 +5,10 @@ The names below and those of `reconciler.providers` are public. Everything else 
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from reconciler._api import apply, drift, load, plan
+    from reconciler._api import Specs, apply, drift, load, plan
     from reconciler.model.drift import Drift, Finding
     from reconciler.model.errors import Problem, ReconcilerError, SpecError
     from reconciler.model.plan import Applied, Change, Plan
-    from reconciler.spec.account import Specs
 
 __all__ = [
     "Applied",
@@ -27,14 +26,19 @@ __all__ = [
     "plan",
 ]
 
-_HOMES = ("model.errors", "model.plan", "model.drift", "_api")
+_HOMES = {
+    "_api": ("Specs", "apply", "drift", "load", "plan"),
+    "model.drift": ("Drift", "Finding"),
+    "model.errors": ("Problem", "ReconcilerError", "SpecError"),
+    "model.plan": ("Applied", "Change", "Plan"),
+}
 
 
 def __getattr__(name: str) -> object:
     """Imports on first use, so that the command starts without the engine."""
     from importlib import import_module
 
-    for home in _HOMES if name in __all__ else ():
-        if hasattr(module := import_module(f"reconciler.{home}"), name):
-            return getattr(module, name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"reconciler.{home}"), name)
     raise AttributeError(f"module 'reconciler' has no attribute '{name}'")

@@ -7,7 +7,16 @@ from reconciler.model.drift import Drift
 from reconciler.model.errors import SpecError
 from reconciler.model.plan import Applied, Plan
 from reconciler.runs import applying, drifting, loading, planning
-from reconciler.spec.account import Specs
+from reconciler.spec import account
+
+
+class Specs:
+    """The accounts that `load` read. Opaque: it is only for passing to the other functions."""
+
+    __slots__ = ("_loaded",)
+
+    def __init__(self, loaded: account.Specs) -> None:
+        self._loaded = loaded
 
 
 def load(
@@ -23,12 +32,12 @@ def load(
     )
     if specs.errors:
         raise SpecError(specs.errors)
-    return specs
+    return Specs(specs)
 
 
 def plan(specs: Specs, *, targets: Iterable[str] = ()) -> Plan:
     """Compare the specs with the accounts. One that fails is in the result's `errors`."""
-    return planning.plan(specs, planning.Scope(targets=_globs(targets)))
+    return planning.plan(specs._loaded, planning.Scope(targets=_globs(targets)))
 
 
 def apply(
@@ -44,12 +53,12 @@ def apply(
     """
     chosen = _globs(targets) or (expect.targets if isinstance(expect, Plan) else ())
     scope = planning.Scope(targets=chosen, allow_destroy=_globs(allow_destroy))
-    return applying.apply(specs, scope, reviewed=() if expect is None else (expect,))
+    return applying.apply(specs._loaded, scope, reviewed=() if expect is None else (expect,))
 
 
 def drift(specs: Specs) -> Drift:
     """Find what was changed outside the specs. An unread account is in the result's `errors`."""
-    return drifting.drift(specs)
+    return drifting.drift(specs._loaded)
 
 
 def _globs(given: Iterable[str]) -> tuple[str, ...]:

@@ -1,6 +1,8 @@
 import pytest
 
 import reconciler
+from reconciler.model.plan import Adoption
+from reconciler.runs import loading
 
 
 def test_load_plan_apply(work, ui):
@@ -33,8 +35,36 @@ def test_a_lone_string_is_one_glob(work, ui):
 def test_no_repr_holds_a_credential(work):
     work.spec("lists: {news: {name: News}}")
     specs = reconciler.load()
-    assert work.login() not in repr([specs, specs.accounts[0].connection, reconciler.apply(specs)])
+    inner = loading.load()
+    shown = repr([specs, inner, inner.accounts[0].connection, reconciler.apply(specs)])
+    assert work.login() not in shown
 
 
 def test_every_public_name_exists():
     assert all(getattr(reconciler, name).__name__ == name for name in reconciler.__all__)
+
+
+def test_results_show_only_what_is_promised(work):
+    work.spec("lists: {news: {name: News}}")
+    specs = reconciler.load()
+    drift, plan, applied = reconciler.drift(specs), reconciler.plan(specs), reconciler.apply(specs)
+    (finding,), (change,) = drift.findings, plan.changes
+    promised = [
+        (specs, ""),
+        (plan, "accounts adoptions changes digest errors sandbox summary targets warnings"),
+        (
+            change,
+            "account action address attributes consented destructive fingerprint instruction loss source subscribers",
+        ),
+        (change.attributes["name"], "after before body unreadable"),
+        (change.source, "column file line"),
+        (Adoption(account="shop", address="lists.news"), "account address moved_from"),
+        (applied, "errors outcomes plan stale summary"),
+        (applied.outcomes[0], "change message status"),
+        (drift, "accounts errors findings sandbox summary warnings"),
+        (finding, "account address attributes modified remedy source status trail"),
+        (finding.attributes["name"], "body expected live unreadable"),
+        (reconciler.Problem(message="Wrong."), "account address excerpt message source"),
+    ]
+    for result, names in promised:
+        assert [name for name in dir(result) if not name.startswith("_")] == names.split()

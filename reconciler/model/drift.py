@@ -59,8 +59,3 @@ class Drift:
         """How many findings there are of each status."""
         counts = Counter(finding.status for finding in self.findings)
         return {status: counts[status] for status in STATUSES}
-
-    @property
-    def unread(self) -> list[str]:
-        """The accounts that could not be compared. An error may also name no account."""
-        return list(dict.fromkeys(problem.account for problem in self.errors if problem.account))

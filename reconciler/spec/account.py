@@ -80,7 +80,7 @@ class Account:
 
 @dataclass(frozen=True, kw_only=True)
 class Specs:
-    """The accounts of one run, from `load`."""
+    """The accounts of one run that have no mistake, and what is wrong with the others."""
 
     accounts: tuple[Account, ...]
     errors: tuple[Problem, ...]

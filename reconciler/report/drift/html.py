@@ -69,6 +69,7 @@ def drift_html(drift: Drift) -> str:
         labels=_LABELS,
         failing=FAILING,
         accounts=accounts,
+        unread=wording.unread(drift),
         folded=quiet if len(quiet) > _MOST_QUIET_ACCOUNTS_TABLED else [],
         problem_text=_problem_text,
         place=wording.place,

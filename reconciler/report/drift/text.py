@@ -6,7 +6,14 @@ from click import style
 
 from reconciler.model.drift import Drift, Finding
 from reconciler.model.text import printable
-from reconciler.report.drift.wording import by_account, comparison, drift_summary, has_diff, place
+from reconciler.report.drift.wording import (
+    by_account,
+    comparison,
+    drift_summary,
+    has_diff,
+    place,
+    unread,
+)
 from reconciler.report.text import account_heading, diff_lines, rehearsal_text
 from reconciler.report.wording import body_diff
 
@@ -19,8 +26,8 @@ def drift_text(drift: Drift) -> str:
         lines.append(account_heading(name, drift.accounts[name]))
         lines += (line for finding in findings for line in _finding_lines(finding))
         lines.append("")
-    if drift.unread:
-        lines += (style(f"{printable(n)} could not be read.", fg="red") for n in drift.unread)
+    if failed := unread(drift):
+        lines += (style(f"{printable(n)} could not be read.", fg="red") for n in failed)
         lines.append("")
     lines.append(style(drift_summary(drift), bold=True))
     return "\n".join([*lines, rehearsal_text()] if drift.sandbox else lines)

@@ -32,9 +32,14 @@ def drift_summary(drift: Drift) -> str:
     return " ".join([*parts, f"Also {notes}."] if notes else parts)
 
 
+def unread(drift: Drift) -> list[str]:
+    """The accounts that could not be compared. An error may also name no account."""
+    return list(dict.fromkeys(problem.account for problem in drift.errors if problem.account))
+
+
 def failure_text(drift: Drift) -> str:
     if all(problem.account for problem in drift.errors):
-        return f"{counted(len(drift.unread), 'account')} could not be read"
+        return f"{counted(len(unread(drift)), 'account')} could not be read"
     return "some specs could not be read"
 
 
