@@ -45,8 +45,11 @@ def edit_warnings(edited: Edited) -> list[Problem]:
 def edits_text(edited: Edited, verb: str) -> str:
     lines = [line for result in edited.accounts for line in _account_lines(result)]
     for file, (before, after) in edited.files.items():
-        label = ("Would create", "Would change") if edited.dry_run else ("Created", "Changed")
-        lines.append(f"{label[before is not None]} {printable(file)}")
+        if before is None:
+            label = "Would create" if edited.dry_run else "Created"
+        else:
+            label = "Would change" if edited.dry_run else "Changed"
+        lines.append(f"{label} {printable(file)}")
         if edited.dry_run and before is not None:
             lines += _diff(before, after, edited.secrets)
     lines.append(style(_summary(edited, verb), bold=True))

@@ -1,20 +1,28 @@
 """Plans and their results for pull requests: what matters first, the details folded."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from reconciler.model.errors import Problem
 from reconciler.model.plan import Applied, Change, Plan
-from reconciler.model.text import counted, printable
-from reconciler.report.markup import Section, assemble, code, code_block, folded, problem_items
+from reconciler.model.text import counted
+from reconciler.report.markup import (
+    Section,
+    assemble,
+    code,
+    code_block,
+    folded,
+    headline,
+    problem_items,
+)
 from reconciler.report.text import adoption_lines
 from reconciler.report.wording import (
-    REHEARSAL,
     applied_summary,
     attribute_text,
     body_diff,
+    by_account,
     has_body_diff,
     loss_text,
+    place,
     plan_summary,
 )
 
@@ -41,8 +49,7 @@ def applied_markdown(applied: Applied, *, limit: int | None = None, when_cut: st
 
 
 def _head(summary: str, plan: Plan) -> str:
-    rehearsal = f"\n\n> [!NOTE]\n> {REHEARSAL}" if plan.sandbox else ""
-    return f"## {summary}{rehearsal}\n\n<sub>Digest {code(plan.digest)}</sub>"
+    return f"{headline(summary, sandbox=plan.sandbox)}\n\n<sub>Digest {code(plan.digest)}</sub>"
 
 
 def _sections(plan: Plan, errors: Sequence[Problem], extra: list[Section]) -> Iterator[Section]:
@@ -58,8 +65,7 @@ def _sections(plan: Plan, errors: Sequence[Problem], extra: list[Section]) -> It
         [f"- {_subject(c)}: {code(c.instruction)}" for c in plan.changes if c.instruction],
     )
     yield Section("### Warnings", problem_items(plan.warnings))
-    changes = {name: list(group) for name, group in groupby(plan.changes, lambda c: c.account)}
-    adoptions = {name: list(group) for name, group in groupby(plan.adoptions, lambda a: a.account)}
+    changes, adoptions = by_account(plan.changes), by_account(plan.adoptions)
     for name, vendor in plan.accounts.items():
         blocks = [code_block(_diff(change), "diff") for change in changes.get(name, [])]
         summary = counted(len(blocks), "change")
@@ -81,8 +87,8 @@ def _consent(change: Change) -> str:
 
 def _diff(change: Change) -> Iterator[str]:
     alarm = "  DESTRUCTIVE" if change.destructive else ""
-    place = printable(f"{change.source.file}:{change.source.line}")
-    yield f"{_SIGNS[change.action]} {change.action} {change.address}{alarm}  ({place})"
+    subject = f"{change.action} {change.address}{alarm}"
+    yield f"{_SIGNS[change.action]} {subject}  ({place(change.source)})"
     for name, difference in change.attributes.items():
         yield f"    {name}: {attribute_text(change, difference)}".rstrip()
         if has_body_diff(difference):

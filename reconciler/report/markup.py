@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from reconciler.model.errors import Problem
 from reconciler.model.text import printable
+from reconciler.report.wording import REHEARSAL
 
 _LONGEST_PROBLEM = 1500
 
@@ -28,6 +29,11 @@ def code_block(lines: Iterable[str], language: str = "") -> str:
 
 def _fence(text: str, shortest: int) -> str:
     return "`" * max([shortest, *(len(run) + 1 for run in re.findall("`+", text))])
+
+
+def headline(summary: str, *, sandbox: bool) -> str:
+    rehearsal = f"\n\n> [!NOTE]\n> {REHEARSAL}" if sandbox else ""
+    return f"## {summary}{rehearsal}"
 
 
 def problem_items(problems: Iterable[Problem]) -> list[str]:

@@ -4,10 +4,10 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from reconciler.model.errors import ReconcilerError, Source
-from reconciler.model.plan import Change, Difference, Plan
+from reconciler.model.plan import Action, Change, Difference, Plan
 from reconciler.report.json import FORMAT_VERSION, dumps, plan_json
 
 
@@ -52,7 +52,7 @@ def _change(saved: dict[str, Any]) -> Change:
     account, address, fingerprint = _texts(
         [saved[k] for k in ("account", "address", "fingerprint")]
     )
-    if saved["action"] not in ("create", "update", "delete", "manual"):
+    if saved["action"] not in get_args(Action):
         raise ValueError
     return Change(
         account=account,

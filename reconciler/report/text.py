@@ -1,7 +1,6 @@
 """For a terminal or a log. Colour is always added here; printing strips it where it must."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 from click import style
 
@@ -15,9 +14,11 @@ from reconciler.report.wording import (
     applied_summary,
     attribute_text,
     body_diff,
+    by_account,
     consent_text,
     has_body_diff,
     loss_text,
+    place,
     plan_summary,
 )
 
@@ -27,8 +28,7 @@ _MOST_ADOPTIONS_LISTED = 10
 
 
 def plan_text(plan: Plan) -> str:
-    changes = {name: list(group) for name, group in groupby(plan.changes, lambda c: c.account)}
-    adoptions = {name: list(group) for name, group in groupby(plan.adoptions, lambda a: a.account)}
+    changes, adoptions = by_account(plan.changes), by_account(plan.adoptions)
     lines: list[str] = []
     for name, vendor in plan.accounts.items():
         if name in changes or name in adoptions:
@@ -68,7 +68,9 @@ def _change_lines(change: Change) -> Iterator[str]:
         heading += " (manual step)" if change.action == "manual" else " (delete)"
     if change.destructive:
         heading += "  " + _alarm(" DESTRUCTIVE ")
-    yield heading + ("" if change.action == "delete" else style(f"  {_place(change)}", dim=True))
+    if change.action != "delete":
+        heading += style(f"  {place(change.source)}", dim=True)
+    yield heading
     for name, difference in change.attributes.items():
         yield f"      {name}: {attribute_text(change, difference)}".rstrip()
         if has_body_diff(difference):
@@ -77,10 +79,6 @@ def _change_lines(change: Change) -> Iterator[str]:
         yield style(f"      {printable(change.instruction)}", fg="magenta")
     if change.loss:
         yield style(f"      {loss_text(change)}", fg="red")
-
-
-def _place(change: Change) -> str:
-    return printable(f"{change.source.file}:{change.source.line}")
 
 
 def diff_lines(lines: Iterable[Line]) -> Iterator[str]:

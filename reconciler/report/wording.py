@@ -1,12 +1,14 @@
 """The words and diff lines that every format shares. All of it is safe to print."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from difflib import unified_diff
-from typing import Any
+from typing import Any, TypeVar
 
 from reconciler.model.address import qualified
-from reconciler.model.plan import Applied, Change, Difference, Plan
+from reconciler.model.drift import Finding
+from reconciler.model.errors import Source
+from reconciler.model.plan import Adoption, Applied, Change, Difference, Plan
 from reconciler.model.secrets import MASK
 from reconciler.model.text import canonical, counted, printable
 
@@ -15,6 +17,19 @@ REHEARSAL = "This was a rehearsal in the sandbox. No real account was read or ch
 
 Line = tuple[str, str]
 """A sign (`+`, `-`, `~`, `@` or a space) and the text that follows it."""
+
+_Owned = TypeVar("_Owned", Adoption, Change, Finding)
+
+
+def place(source: Source) -> str:
+    return printable(f"{source.file}:{source.line}")
+
+
+def by_account(items: Iterable[_Owned]) -> dict[str, list[_Owned]]:
+    groups: dict[str, list[_Owned]] = {}
+    for item in items:
+        groups.setdefault(item.account, []).append(item)
+    return groups
 
 
 def value_text(value: Any) -> str:

@@ -13,7 +13,7 @@ from reconciler.model.errors import Problem
 from reconciler.model.secrets import MASK
 from reconciler.model.text import counted, printable, unix_lines
 from reconciler.report.drift import columns, wording
-from reconciler.report.wording import REHEARSAL
+from reconciler.report.wording import REHEARSAL, by_account, place
 
 _LABELS = {
     "changed": ("Changed", "It was edited directly in the email service."),
@@ -72,7 +72,7 @@ def drift_html(drift: Drift) -> str:
         unread=wording.unread(drift),
         folded=quiet if len(quiet) > _MOST_QUIET_ACCOUNTS_TABLED else [],
         problem_text=_problem_text,
-        place=wording.place,
+        place=place,
         has_diff=wording.has_diff,
         diff_rows=columns.rows,
         compared=_compared,
@@ -83,7 +83,7 @@ def drift_html(drift: Drift) -> str:
 
 def _accounts(drift: Drift) -> list[_Account]:
     """Those with the most drift first, and in each its drift before the rest."""
-    groups = wording.by_account(sorted(drift.findings, key=lambda f: STATUSES.index(f.status)))
+    groups = by_account(sorted(drift.findings, key=lambda f: STATUSES.index(f.status)))
     accounts = [
         _Account(printable(name), vendor, f"account-{number}", groups.get(name, []))
         for number, (name, vendor) in enumerate(drift.accounts.items(), 1)

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from reconciler.model.drift import FAILING, Disagreement, Drift, Finding
 from reconciler.model.text import counted
-from reconciler.report.drift.wording import (
-    by_account,
-    drift_summary,
-    has_diff,
-    place,
-    side_texts,
-    tally,
+from reconciler.report.drift.wording import drift_summary, has_diff, side_texts, tally
+from reconciler.report.markup import (
+    Section,
+    assemble,
+    code,
+    code_block,
+    folded,
+    headline,
+    problem_items,
 )
-from reconciler.report.markup import Section, assemble, code, code_block, folded, problem_items
-from reconciler.report.wording import REHEARSAL, body_diff
+from reconciler.report.wording import body_diff, by_account, place
 
 _MOST_FINDINGS_UNFOLDED = 10
 _WIDEST_CELL = 80
@@ -23,8 +24,7 @@ _LONGEST_DIFF = 6000
 
 def drift_markdown(drift: Drift, *, limit: int | None = None, when_cut: str = "") -> str:
     """Errors come first, then drift, then the other statuses, so a cut loses the least."""
-    rehearsal = f"\n\n> [!NOTE]\n> {REHEARSAL}" if drift.sandbox else ""
-    head = f"## {drift_summary(drift)}{rehearsal}"
+    head = headline(drift_summary(drift), sandbox=drift.sandbox)
     return assemble(head, _sections(drift), limit=limit, when_cut=when_cut)
 
 
@@ -46,7 +46,7 @@ def _sections(drift: Drift) -> Iterator[Section]:
 
 
 def _block(finding: Finding) -> str:
-    heading = f"**{finding.status}** {code(finding.address)} at {code(place(finding))}"
+    heading = f"**{finding.status}** {code(finding.address)} at {code(place(finding.source))}"
     if finding.modified:
         heading += f", modified {code(finding.modified)}"
     rows, diffs = [], []

@@ -6,16 +6,9 @@ from click import style
 
 from reconciler.model.drift import Drift, Finding
 from reconciler.model.text import printable
-from reconciler.report.drift.wording import (
-    by_account,
-    comparison,
-    drift_summary,
-    has_diff,
-    place,
-    unread,
-)
+from reconciler.report.drift.wording import comparison, drift_summary, has_diff, unread
 from reconciler.report.text import account_heading, diff_lines, rehearsal_text
-from reconciler.report.wording import body_diff
+from reconciler.report.wording import body_diff, by_account, place
 
 _COLOURS = {"changed": "yellow", "missing": "red", "unmanaged": "magenta", "pending": "cyan"}
 
@@ -38,7 +31,7 @@ def _finding_lines(finding: Finding) -> Iterator[str]:
     modified = f", modified {printable(finding.modified)}" if finding.modified else ""
     yield (
         f"  {style(heading, fg=_COLOURS.get(finding.status), bold=True)}"
-        + style(f"  {place(finding)}{modified}", dim=True)
+        + style(f"  {place(finding.source)}{modified}", dim=True)
     )
     for name, sides in finding.attributes.items():
         if has_diff(sides):

@@ -5,7 +5,7 @@ from typing import Any
 
 from reconciler.model.drift import FAILING, STATUSES, Disagreement, Drift, DriftStatus, Finding
 from reconciler.model.secrets import MASK
-from reconciler.model.text import canonical, counted, printable
+from reconciler.model.text import canonical, counted
 from reconciler.report.wording import value_text
 
 MEANINGS: dict[DriftStatus, str] = {
@@ -47,17 +47,6 @@ def tally(findings: Iterable[Finding]) -> str:
     """`2 changed, 1 missing`, or nothing."""
     statuses = [finding.status for finding in findings]
     return ", ".join(f"{statuses.count(s):,} {s}" for s in STATUSES if s in statuses)
-
-
-def by_account(findings: Iterable[Finding]) -> dict[str, list[Finding]]:
-    groups: dict[str, list[Finding]] = {}
-    for finding in findings:
-        groups.setdefault(finding.account, []).append(finding)
-    return groups
-
-
-def place(finding: Finding) -> str:
-    return printable(f"{finding.source.file}:{finding.source.line}")
 
 
 def has_diff(sides: Disagreement) -> bool:
