@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from reconciler.conformance.samples import is_marked, is_nameable
 from reconciler.engine.picture import as_list
 from reconciler.engine.remote import Remote
+from reconciler.engine.writing import passing_name
 from reconciler.model.live import Live
 from reconciler.model.secrets import mask_urls
 from reconciler.providers.kinds import Kind, kinds_of
@@ -70,7 +71,7 @@ class Sweep:
             attribute, value = kind.attributes[name], live.attributes.get(name, "")
             if is_marked(kind, attribute):
                 # An object that was stopped halfway through a swap has a passing name.
-                is_parked = live.id in self.recorded_ids and value == f"renaming {live.id}"
+                is_parked = live.id in self.recorded_ids and value == passing_name(live)
                 if is_parked or self.prefix in str(value).lower():
                     return True
             elif attribute.refers_to and value and not is_nameable(kind):

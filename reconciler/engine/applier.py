@@ -9,7 +9,7 @@ from reconciler.engine.planner import AccountPlan
 from reconciler.engine.remote import Remote, Unreadable
 from reconciler.engine.steps import Step
 from reconciler.engine.verifying import Verifier, Written
-from reconciler.engine.writing import Writer, passing_name
+from reconciler.engine.writing import Writer, parked_as
 from reconciler.model.errors import Halted, Interrupted, ProviderError, StateError
 from reconciler.model.work import Progress, each_request
 
@@ -70,7 +70,7 @@ class Applier:
                 self._attempt(step)
             self._progress.add(finished=1)
         for step in lane.parked:
-            if step.status in ("failed", "skipped") and (passing := passing_name(step.item)):
+            if step.status in ("failed", "skipped") and (passing := parked_as(step.item)):
                 step.message = f"{step.message}. Until the next apply it is called '{passing}'"
 
     def _attempt(self, step: Step, *, parking: bool = False) -> None:

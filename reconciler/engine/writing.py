@@ -21,8 +21,6 @@ ATTEMPTS = 3
 SETTLE_S = 2.0
 """How long a write that seems lost gets to show up, before the account is read once more."""
 
-_PASSING_NAME = "renaming {}"
-
 
 class Writer:
     """Each verb returns whether `item.live` now shows the result, with no need to read it back."""
@@ -73,7 +71,7 @@ class Writer:
         assert item.live
         name = item.kind.natural_key[-1]
         changes = to_update(self._picture, item, [name])
-        changes[name] = passing = _PASSING_NAME.format(item.live.id)
+        changes[name] = passing = passing_name(item.live)
 
         def has_landed() -> bool:
             return (
@@ -151,10 +149,15 @@ class Writer:
         raise ProviderError(f"{doubt} (tried {ATTEMPTS} times)")
 
 
-def passing_name(item: Item) -> str | None:
+def passing_name(live: Live) -> str:
+    """What an object is called while it swaps names with another."""
+    return f"renaming {live.id}"
+
+
+def parked_as(item: Item) -> str | None:
     """The name that `park` gave the object, if it still has that."""
     name = item.live.attributes.get(item.kind.natural_key[-1]) if item.live else None
-    return name if item.live and name == _PASSING_NAME.format(item.live.id) else None
+    return name if item.live and name == passing_name(item.live) else None
 
 
 def take(item: Item, found: list[Live]) -> bool:

@@ -60,17 +60,25 @@ class Run:
             yield Session(account, remote, self.stores.open(account.name, account.state))
 
     def each(self, work: Callable[[Session], R]) -> tuple[list[R], list[Problem]]:
-        """The results of the accounts that had one, and all errors, the specs' own included."""
+        def in_session(account: Account) -> R:
+            with self.session(account) as session:
+                return work(session)
 
-        def attempt(account: Account) -> tuple[list[R], list[Problem]]:
-            problems: list[Problem] = []
-            with collecting(account, problems), self.session(account) as session:
-                return [work(session)], problems
-            return [], problems
+        return each_apart(self.specs, in_session)
 
-        ends = each_account(attempt, self.specs.accounts)
-        errors = [*self.specs.errors, *(problem for _, found in ends for problem in found)]
-        return [result for results, _ in ends for result in results], errors
+
+def each_apart(specs: Specs, work: Callable[[Account], R]) -> tuple[list[R], list[Problem]]:
+    """The results of the accounts that had one, and all errors, the specs' own included."""
+
+    def attempt(account: Account) -> tuple[list[R], list[Problem]]:
+        problems: list[Problem] = []
+        with collecting(account, problems):
+            return [work(account)], problems
+        return [], problems
+
+    ends = each_account(attempt, specs.accounts)
+    errors = [*specs.errors, *(problem for _, found in ends for problem in found)]
+    return [result for results, _ in ends for result in results], errors
 
 
 @contextmanager

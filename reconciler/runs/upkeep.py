@@ -5,8 +5,7 @@ from typing import TypeVar
 
 from reconciler.model.address import Address, Globs
 from reconciler.model.errors import Problem
-from reconciler.model.work import each_account
-from reconciler.runs.context import collecting
+from reconciler.runs.context import each_apart
 from reconciler.runs.ownership import check_owner, owner_of
 from reconciler.spec.account import Account, Specs
 from reconciler.state.store import Store
@@ -21,15 +20,11 @@ def each_store(
     """Results by account name, and all errors."""
     stores = Stores(specs.directory, sandbox=sandbox)
 
-    def attempt(account: Account) -> tuple[dict[str, R], list[Problem]]:
-        problems: list[Problem] = []
-        with collecting(account, problems):
-            return {account.name: work(account, stores.open(account.name, account.state))}, []
-        return {}, problems
+    def in_store(account: Account) -> tuple[str, R]:
+        return account.name, work(account, stores.open(account.name, account.state))
 
-    ends = each_account(attempt, specs.accounts)
-    results = {name: result for found, _ in ends for name, result in found.items()}
-    return results, [*specs.errors, *(problem for _, problems in ends for problem in problems)]
+    results, errors = each_apart(specs, in_store)
+    return dict(results), errors
 
 
 def remembered(account: Account, store: Store, globs: Sequence[str] = ("*",)) -> dict[Address, str]:

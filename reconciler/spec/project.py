@@ -29,6 +29,10 @@ class Project:
         here = self.directory.resolve()
         return next((up for up in (here, *here.parents) if (up / ".git").exists()), here)
 
+    def holds(self, real: Path) -> bool:
+        """Whether a spec may read or write this path, whose links are resolved."""
+        return real.is_relative_to(self.root) and ".git" not in real.relative_to(self.root).parts
+
     def name(self, path: Path) -> str:
         """How a file is shown and known: relative to the working directory where possible."""
         full = Path(os.path.normpath(self.directory / path))
@@ -68,7 +72,7 @@ class Project:
             exists = real.is_file()
         except (OSError, ValueError, RuntimeError):
             raise Mistake(reference.source, f"'{reference.text}' is not a usable path.") from None
-        if not real.is_relative_to(self.root) or ".git" in real.relative_to(self.root).parts:
+        if not self.holds(real):
             raise Mistake(
                 reference.source,
                 f"'{reference.text}' leads outside the project. A spec can only use files in its "

@@ -116,10 +116,8 @@ class Files:
         return read.encode(self.after.get(file, read.text)) if read else None
 
     def _check_inside(self, texts: Texts) -> None:
-        root = self._project.root
         for file in texts:
-            real = (self._project.directory / file).resolve()
-            if not real.is_relative_to(root) or ".git" in real.relative_to(root).parts:
+            if not self._project.holds((self._project.directory / file).resolve()):
                 raise ReconcilerError(
                     f"nothing was written, as {file} is outside the project: the git work tree "
                     "or, without git, the working directory."
