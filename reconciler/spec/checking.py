@@ -95,6 +95,15 @@ class Checker:
         self.fail(node, f"'{name}' " + ("has no value." if is_blank(node) else "takes one value."))
         return None
 
+    def setting(self, node: Node, name: str) -> str | None:
+        """A single value that is not secret, or None if it is wrong or, offline, unknown."""
+        scalar = self.scalar(node, name)
+        try:
+            return self.variables.setting(scalar).strip() if scalar else None
+        except Mistake as mistake:
+            self.note(mistake)
+            return None
+
     def unknown(self, key: Scalar, where: str, known: Iterable[str], hint: str = "") -> None:
         known = list(known)
         if re.match(r"[\w-]+:[^ ]", key.text):

@@ -9,9 +9,10 @@ from reconciler.providers.kinds import kinds_of
 from reconciler.providers.registry import load_driver, provider_names
 from reconciler.spec.account import Account
 from reconciler.spec.checking import Checker, entries
+from reconciler.spec.connection import read_connection
 from reconciler.spec.nodes import Mapping, Node
+from reconciler.spec.policy import PolicySettings, read_policy
 from reconciler.spec.resources import SHARED_COLLECTIONS, ResourceReader
-from reconciler.spec.settings import PolicySettings, read_connection, read_policy, setting
 
 SPEC_VERSION = "1"
 SETTINGS = ("version", "provider", "account", "extends", "state", "connection", "policy")
@@ -23,7 +24,7 @@ _ACCOUNT_NAME = re.compile(r"\w[\w .&+-]{0,99}")
 def account_name(document: Mapping, check: Checker) -> str:
     """Never inherited: every file that extends the same base would be the same account."""
     node = dict(entries(document)).get("account")
-    name = (setting(node, "account", check) if node else None) or PurePath(document.file).stem
+    name = (check.setting(node, "account") if node else None) or PurePath(document.file).stem
     name = normalize("NFC", name)
     if not _ACCOUNT_NAME.fullmatch(name):
         check.fail(
@@ -77,7 +78,7 @@ def read_account(name: str, own: Mapping, merged: Mapping, check: Checker) -> Ac
 
 
 def _check_version(node: Node | None, check: Checker) -> None:
-    version = setting(node, "version", check) if node else None
+    version = check.setting(node, "version") if node else None
     if node and version is not None and not re.fullmatch(rf"0*{SPEC_VERSION}(\.0+)?", version):
         check.fail(
             node,
@@ -99,7 +100,7 @@ def _provider(given: dict[str, Node], document: Mapping, check: Checker) -> str 
             )
         return None
     errors_before = len(check.mistakes)
-    if (name := setting(node, "provider", check)) is None:
+    if (name := check.setting(node, "provider")) is None:
         if len(check.mistakes) == errors_before:
             check.warn(node, "the provider comes from a variable, so this spec was not checked.")
         return None
@@ -112,7 +113,7 @@ def _provider(given: dict[str, Node], document: Mapping, check: Checker) -> str 
 
 
 def _store(node: Node | None, check: Checker) -> str:
-    store = ((setting(node, "state", check) if node else None) or STORES[0]).lower()
+    store = ((check.setting(node, "state") if node else None) or STORES[0]).lower()
     if node and store not in STORES:
         check.fail(node, f"'state' can be local or git.{did_you_mean(store, STORES)}")
     return store

@@ -10,7 +10,7 @@ from reconciler.providers.attributes import Attribute
 from reconciler.providers.driver import Driver
 from reconciler.providers.kinds import Kind, kinds_of
 from reconciler.spec.header import STORES
-from reconciler.spec.settings import PolicySettings
+from reconciler.spec.policy import PolicySettings
 
 Schema = dict[str, Any]
 

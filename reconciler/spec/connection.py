@@ -1,37 +1,23 @@
-"""An account's `connection` and `policy` blocks."""
+"""An account's `connection` block."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
+from pydantic import SecretStr, ValidationError
 
-from reconciler.model.address import Globs
-from reconciler.model.errors import Source, did_you_mean
+from reconciler.model.errors import did_you_mean
 from reconciler.providers.connection import Connection
 from reconciler.providers.driver import Driver
-from reconciler.providers.kinds import kinds_of
 from reconciler.providers.registry import edition_for
-from reconciler.spec.account import Mode, Policy
+from reconciler.spec.account import Mode
 from reconciler.spec.checking import Checker, entries
-from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, is_blank
-from reconciler.spec.resources import SHARED_COLLECTIONS
+from reconciler.spec.nodes import Mapping, Mistake, Node
 from reconciler.spec.variables import Unset, has_variable
 
 # Stands in until the embedded sandbox has started and has a port.
 _SANDBOX_URL = "http://127.0.0.1"
-
-
-class PolicySettings(BaseModel):
-    """What may be deleted, and what to leave alone."""
-
-    model_config = ConfigDict(extra="forbid", defer_build=True)
-
-    prune: bool = Field(
-        False, description="Also delete undeclared objects in declared collections."
-    )
-    ignore: list[str] = Field([], description="Address globs never to write, delete or report.")
-    allow_destroy: list[str] = Field([], description="Address globs that may lose subscriber data.")
 
 
 def read_connection(
@@ -66,7 +52,7 @@ def read_connection(
     return edition, None if unread else connection
 
 
-def _meant(name: str, known: Any) -> str:
+def _meant(name: str, known: Iterable[str]) -> str:
     """The key that a misspelt one stands for, which is then not reported as missing too."""
     return next((key for key in known if did_you_mean(re.split(r"[\s:]", name)[0], [key])), name)
 
@@ -103,47 +89,3 @@ def _sandbox_connection(
     login = {key: value.format(account=name) for key, value in driver.sandbox.items()}
     settings = {**kept, **login, "base_url": _SANDBOX_URL}
     return check.validated(driver.connection, settings, block, owner)
-
-
-def read_policy(
-    block: Mapping, owner: Node, account: str, driver: Driver, check: Checker
-) -> Policy:
-    globs: dict[str, dict[str, Source]] = {"ignore": {}, "allow_destroy": {}}
-    values = {}
-    for name, node in entries(block):
-        if name not in PolicySettings.model_fields:
-            check.unknown(block.keys[name], "'policy'", PolicySettings.model_fields)
-        elif name not in globs:
-            if (text := setting(node, name, check)) is not None:
-                values[name] = text
-        elif not is_blank(node):
-            for item in node.items if isinstance(node, Sequence) else [node]:
-                if (text := setting(item, name, check)) is not None:
-                    globs[name][text] = item.source
-                    _check_glob(text, item, driver, check)
-    settings = check.validated(PolicySettings, values, block, owner)
-    prune = settings is not None and settings.prune
-    # Protection errs on the wide side; consent never does.
-    ignore = Globs(Globs.for_account(account, globs["ignore"]).patterns, any_case=True)
-    return Policy(prune, ignore, globs["allow_destroy"])
-
-
-def _check_glob(glob: str, node: Node, driver: Driver, check: Checker) -> None:
-    """A base that many specs extend may name collections that only some providers have."""
-    collections = dict.fromkeys(
-        (*SHARED_COLLECTIONS, *(k for k in kinds_of(driver) if "." not in k))
-    )
-    first = glob.rpartition(":")[2].partition(".")[0]
-    if not any(map(Globs([first], any_case=True).match, collections)) and "*" not in first:
-        hint = did_you_mean(first, collections) or " One looks like lists.test-*."
-        check.fail(node, f"'{glob}' can match no address.{hint}")
-
-
-def setting(node: Node, name: str, check: Checker) -> str | None:
-    """A single value that is not secret, or None if it is wrong or, offline, unknown."""
-    scalar: Scalar | None = check.scalar(node, name)
-    try:
-        return check.variables.setting(scalar).strip() if scalar else None
-    except Mistake as mistake:
-        check.note(mistake)
-        return None
