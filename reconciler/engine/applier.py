@@ -81,7 +81,10 @@ class Applier:
             return
         existed = step.item.live is not None
         try:
-            self._writer.park(step.item) if parking else self._write(step)
+            if parking:
+                self._writer.park(step.item)
+            else:
+                self._write(step)
         except (ProviderError, StateError, Unplannable) as failure:
             cause = failure.cause if isinstance(failure, Unreadable) else failure
             if isinstance(cause, Halted | StateError):

@@ -45,7 +45,9 @@ def idle_consents(plan: AccountPlan) -> Iterator[Problem]:
 def refuse_without_consent(plan: AccountPlan) -> list[Problem]:
     """End every step unwritten if one lacks consent, and say which ones do."""
     barred = [s for s in plan.steps if s.change.destructive and not s.change.consented]
-    for step in plan.steps if barred else ():
+    if not barred:
+        return []
+    for step in plan.steps:
         if step.change.action == "manual":
             step.end("manual")
         else:

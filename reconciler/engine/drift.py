@@ -25,8 +25,10 @@ def verdicts(picture: Picture) -> list[Verdict]:
     found: list[Verdict] = []
     problems = []
     for item in picture.in_reading_order():
+        if item.ignored:
+            continue
         try:
-            found += () if item.ignored else _judge(picture, item)
+            found += _judge(picture, item)
         except Unplannable as failure:
             problems.append(picture.problem(item, str(failure)))
     if problems:

@@ -6,9 +6,9 @@ from reconciler.model.address import collection_of, literal_start
 
 
 def check_move(picture: Picture, item: Item) -> None:
-    if item.parent or item.entry_address in (None, item.address):
+    old = item.entry_address
+    if item.parent or old is None or old == item.address:
         return
-    old = item.entry_address or ""
     if old not in picture.items and (glob := _glob_inside(picture, old)):
         raise Unplannable(
             f"it has moved from {old}, which 'ignore' still names, in '{glob}'. Update that too."
@@ -36,9 +36,12 @@ def _check_nothing_ignored_inside(picture: Picture, item: Item) -> None:
 
 
 def _check_no_referrer_left_out(picture: Picture, item: Item) -> None:
-    for other in picture.items.values() if picture.targets.patterns else ():
-        is_left_out = other.resource and not other.ignored and not picture.in_scope(other)
-        for attribute in other.kind.references if is_left_out else ():
+    if not picture.targets.patterns:
+        return
+    for other in picture.items.values():
+        if not other.resource or other.ignored or picture.in_scope(other):
+            continue
+        for attribute in other.kind.references:
             is_about_it = attribute.refers_to == item.kind.path
             if is_about_it and item.live and item.live.id in other.referred_ids(attribute):
                 raise Unplannable(f"{other.address} still refers to it. Target that too.")

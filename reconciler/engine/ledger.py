@@ -52,8 +52,9 @@ class Ledger:
         self._put(item.address, item.entry)
 
     def note_gone(self, item: Item) -> None:
-        for address in [] if item.parent else self._children(item):
-            self._put(address, None)
+        if not item.parent:
+            for address in self._children(item):
+                self._put(address, None)
         if item.entry:
             self._put(item.address, None)
 

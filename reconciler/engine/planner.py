@@ -90,6 +90,7 @@ class _Planner:
             if kind.can_create:
                 how = f"Create {listed(awaited)} in {self._vendor}, then apply again."
             return make_step(self._picture, item, "manual", names, instruction=how)
+        # Built only for what it raises, so that a gap in the spec stops the plan and not the apply.
         to_create(self._picture, item)
         collection = collection_of(item.address)
         follows = self._last_created.get(collection) if kind.handler.ordered else None
@@ -109,6 +110,7 @@ class _Planner:
         if "type" in by_hand:
             by_hand = [n for n in names if n in by_hand or kind.attributes[n].only_for]
         if by_api := [name for name in names if name not in by_hand]:
+            # As in `_create`, these two are called for what they raise.
             self._absent_needs(item)
             to_update(self._picture, item, by_api)
             lost = loss(self._picture, item, by_api)
@@ -162,9 +164,12 @@ def _order_deletes_after_their_referrers(plan: AccountPlan) -> None:
         for step in plan.steps
         if step.change.action == "delete" and step.item.live
     }
-    for step in plan.steps if deletes else ():
-        item = step.item
-        for attribute in item.kind.references if step.change.action != "manual" else ():
-            for id in item.referred_ids(attribute):
+    if not deletes:
+        return
+    for step in plan.steps:
+        if step.change.action == "manual":
+            continue
+        for attribute in step.item.kind.references:
+            for id in step.item.referred_ids(attribute):
                 if referred := deletes.get((attribute.refers_to or "", id)):
                     referred.after.append(step)

@@ -34,7 +34,7 @@ def survey(
         return everything or address in account.collections or _key(kind, parent) in entries
 
     top = [k for k in kinds.values() if not k.under and matters(k, k.path, None)]
-    _read(picture, remote, entries, [(kind.path, kind, None, True) for kind in top])
+    _read(picture, remote, entries, [(kind.path, kind, None) for kind in top])
 
     nested = []
     for kind in kinds.values():
@@ -43,7 +43,7 @@ def survey(
             if not matters(kind, address, parent):
                 continue
             if (parent.resource or everything) and _is_reachable(picture, address, parent):
-                nested.append((address, kind, parent, parent.live is not None))
+                nested.append((address, kind, parent))
             elif parent.resource or parent.entry:
                 kept = entries.get(_key(kind, parent), {})
                 picture.unread.update((f"{address}.{key_of(a)}", e) for a, e in kept.items())
@@ -82,13 +82,13 @@ def _read(
     picture: Picture,
     remote: Remote,
     entries: Entries,
-    collections: Sequence[tuple[str, Kind, Item | None, bool]],
+    collections: Sequence[tuple[str, Kind, Item | None]],
 ) -> None:
-    """The last of each tuple says whether it exists: one under a new parent is simply empty."""
-    wanted = [(at, kind, p.live if p else None) for at, kind, p, exists in collections if exists]
+    """A collection under a parent that does not exist yet is empty, and costs no request."""
+    wanted = [(at, kind, p.live if p else None) for at, kind, p in collections if not p or p.live]
     found = iter(remote.read(wanted))
-    for address, kind, parent, exists in collections:
-        objects = next(found) if exists else []
+    for address, kind, parent in collections:
+        objects = next(found) if not parent or parent.live else []
         picture.seen[address] = {live.id: place for place, live in enumerate(objects)}
         match(picture, kind, address, parent, entries.get(_key(kind, parent), {}), objects)
 

@@ -39,8 +39,10 @@ class Verifier:
     def check(self, written: Written, *, is_current: bool) -> None:
         """Judge now if the item's live object is current and complete, else at the next flush."""
         step, item = written.step, written.step.item
-        if not item.resource:
-            self._gone(step) if is_current else self._waiting.append(written)
+        if not item.resource and is_current:
+            self._gone(step)
+        elif not item.resource:
+            self._waiting.append(written)
         elif is_current and item.live and set(self._readable(step)) <= set(item.live.attributes):
             self._judge(written)
         else:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from reconciler.engine.applier import Applier
 from reconciler.engine.consent import refuse_without_consent
@@ -21,13 +22,19 @@ from reconciler.spec.account import Account, Specs
 from reconciler.state.format import State
 
 
+class _Ready(NamedTuple):
+    session: Session
+    state: State
+    plan: AccountPlan
+
+
 @dataclass
 class _Job:
     """One account's way through an apply. It holds the lock from planning to the last write."""
 
     account: Account
     held: ExitStack = field(default_factory=ExitStack)
-    ready: tuple[Session, State, AccountPlan] | None = None
+    ready: _Ready | None = None
     planning_errors: list[Problem] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
 
@@ -39,7 +46,7 @@ class _Job:
             self.held.enter_context(session.store.locked())
             state = session.read_state()
             planned = plan_one(session, state, scope)
-            self.ready = session, state or State(owner_of(self.account)), planned
+            self.ready = _Ready(session, state or State(owner_of(self.account)), planned)
 
     def execute(self, progress: Progress) -> None:
         with collecting(self.account, self.errors), self.held:
@@ -61,14 +68,16 @@ class _Job:
             self.held.close()
 
     def results(self) -> tuple[list[Outcome], list[Problem]]:
+        if self.ready is None:
+            return [], self.errors
         outcomes, failures = [], []
-        for step in self.ready[2].steps if self.ready else ():
+        for step in self.ready.plan.steps:
             message = step.message and self.account.secrets.scrub(step.message)
             status = step.status or ("manual" if step.change.action == "manual" else "skipped")
             outcomes.append(Outcome(change=step.change, status=status, message=message))
-            if self.ready and status == "failed":
+            if status == "failed":
                 text = sentence(f"the {step.change.action} failed: {message}")
-                failures.append(self.ready[2].picture.problem(step.item, text))
+                failures.append(self.ready.plan.picture.problem(step.item, text))
         return outcomes, failures + self.errors
 
 
@@ -87,7 +96,7 @@ def apply(
 
     def whole_plan() -> Plan:
         errors = [*specs.errors, *(error for job in jobs for error in job.planning_errors)]
-        return combine(specs, scope, [job.ready[2] for job in jobs if job.ready], errors)
+        return combine(specs, scope, [job.ready.plan for job in jobs if job.ready], errors)
 
     def prepare(job: _Job) -> None:
         nonlocal unplanned

@@ -79,9 +79,7 @@ class Checker:
         """The node as a mapping. A key with nothing under it is an empty one."""
         if isinstance(node, Mapping):
             return node
-        if is_blank(node):
-            return Mapping(node.file, node.line, node.column, {}, {})
-        if isinstance(node, Sequence) and not node.items:
+        if is_blank(node) or (isinstance(node, Sequence) and not node.items):
             return Mapping(node.file, node.line, node.column, {}, {})
         if isinstance(node, Sequence):
             self.fail(node, f"'{name}' takes 'key: value' lines, not a list with '-' or '[...]'.")

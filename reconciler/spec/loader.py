@@ -62,7 +62,8 @@ def load_specs(
             problems += (
                 excerpts.problem(m, candidate.name, check.secrets) for m in _worth_saying(found)
             )
-    warnings += mark_rivals(accounts) if mode is Mode.LIVE else ()
+    if mode is Mode.LIVE:
+        warnings += mark_rivals(accounts)
     return Specs(
         accounts=tuple(accounts),
         errors=tuple(errors),
@@ -98,7 +99,8 @@ def _candidates(
     file: str, project: Project, documents: Documents, mode: Mode, environ: Environment[str, str]
 ) -> Iterator[_Candidate]:
     found, mistakes = documents.read(file)
-    for document in (*found,) or (None,):
+    # A file without a usable document still has its mistakes to report.
+    for document in found or (None,):
         secrets = Secrets()
         check = Checker(project, mode, Variables(environ, secrets), secrets, list(mistakes))
         name = PurePath(file).stem
@@ -115,7 +117,9 @@ def _refuse_twins(candidates: list[_Candidate]) -> None:
             named = by_name.setdefault(candidate.name.casefold(), [])
             named.append((candidate.document, candidate))
     for named in by_name.values():
-        for index, (document, candidate) in enumerate(named if len(named) > 1 else []):
+        if len(named) == 1:
+            continue
+        for index, (document, candidate) in enumerate(named):
             other = named[0 if index else 1][0]
             here, there = (each.values.get("account", each).source for each in (document, other))
             message = (

@@ -7,27 +7,36 @@ from reconciler.model.errors import Problem
 from reconciler.spec.account import Account
 
 
-def mark_rivals(accounts: Sequence[Account]) -> Iterator[Problem]:
+def mark_rivals(accounts: Sequence[Account]) -> list[Problem]:
     """They may divide the account, if neither prunes nor declares what the other does."""
     logins: dict[tuple[str, str, str], list[Account]] = {}
     for account in accounts:
         if connection := account.connection:
             login = account.provider, connection.base_url, connection.login()
             logins.setdefault(login, []).append(account)
-    for group in (group for group in logins.values() if len(group) > 1):
+    warnings = []
+    for group in logins.values():
+        if len(group) == 1:
+            continue
         claims = {account: set(_claims(account)) for account in group}
         for account in group:
-            for other in (other for other in group if other is not account):
-                prunes = account.policy.prune or other.policy.prune
-                if prunes or not claims[account].isdisjoint(claims[other]):
-                    clash = "one prunes what the other has" if prunes else "both declare one object"
-                    account.rival = (
-                        f"it has the same credentials as the account '{other.name}', and {clash}. "
-                        "Give each its own, or join the two specs."
-                    )
-                    message = f"apply will refuse this account: {account.rival}"
-                    yield Problem(message=message, account=account.name)
-                    break
+            account.rival = _rivalry(account, claims)
+            if account.rival:
+                message = f"apply will refuse this account: {account.rival}"
+                warnings.append(Problem(message=message, account=account.name))
+    return warnings
+
+
+def _rivalry(account: Account, claims: dict[Account, set[tuple[Any, ...]]]) -> str | None:
+    for other in claims:
+        prunes = account.policy.prune or other.policy.prune
+        if other is not account and (prunes or not claims[account].isdisjoint(claims[other])):
+            clash = "one prunes what the other has" if prunes else "both declare one object"
+            return (
+                f"it has the same credentials as the account '{other.name}', and {clash}. "
+                "Give each its own, or join the two specs."
+            )
+    return None
 
 
 def _claims(account: Account) -> Iterator[tuple[Any, ...]]:

@@ -48,6 +48,7 @@ class LocalStore:
                     "Wait for it; the lock goes when that process ends."
                 ) from None
         try:
+            # Not `self.read`, which in a subclass may fall back on a copy from elsewhere.
             if self.file("journal").exists() and (recovered := LocalStore.read(self)):
                 self.save(recovered)
             yield

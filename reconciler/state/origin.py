@@ -54,9 +54,9 @@ def ref_for(account: str) -> str:
 class Origin:
     """Shared by all accounts of a run, so that hundreds of them cost one listing and one fetch."""
 
-    def __init__(self, directory: Path, timeout_s: float | None = None) -> None:
+    def __init__(self, directory: Path, timeout_s: float = TIMEOUT_S) -> None:
         self._directory = directory
-        self._timeout_s = timeout_s or TIMEOUT_S
+        self._timeout_s = timeout_s
         self._listing = threading.Lock()
         self._listed: dict[str, str] | GitFailed | None = None
 

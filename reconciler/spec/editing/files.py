@@ -95,10 +95,15 @@ class Files:
         return reread
 
     def write(self, texts: Texts) -> None:
+        if not self._dry_run:
+            self._write_to_disk(texts)
+        self.after.update(texts)
+
+    def _write_to_disk(self, texts: Texts) -> None:
         """In order, so the spec goes last. If one fails, those before it are put back."""
         old = {file: self._expected(file) for file in texts}
         with ExitStack() as undo:
-            for file, text in () if self._dry_run else texts.items():
+            for file, text in texts.items():
                 path = self._project.directory / file
                 try:
                     if (path.read_bytes() if os.path.lexists(path) else None) != old[file]:
@@ -109,7 +114,6 @@ class Files:
                     raise ReconcilerError(f"{cause}. Nothing was changed.") from None
                 undo.callback(_restore, path, old[file])
             undo.pop_all()
-        self.after.update(texts)
 
     def _expected(self, file: str) -> bytes | None:
         read = self.before.get(file)
@@ -141,7 +145,10 @@ class _Draft(Project):
 
 def _restore(path: Path, data: bytes | None) -> None:
     with suppress(OSError):
-        path.unlink() if data is None else write_atomically(path, data)
+        if data is None:
+            path.unlink()
+        else:
+            write_atomically(path, data)
 
 
 def _changed(file: str) -> ReconcilerError:

@@ -161,7 +161,7 @@ class Splicer:
             is_airy = span is self._document or (
                 after > 0 and "\n\n" in self._text[parts[after - 1][1] : start]
             )
-            lines = [""] * is_airy
+            lines = [""] if is_airy else []
             lines += rendering.block(new, self._indent(span), self._step, airy=is_airy)
         at = self._line_start(start) if after < 0 else self._below(end, self._indent(span))
         self._put(at, at, "".join(f"{line}\n" for line in lines))
@@ -179,7 +179,8 @@ class Splicer:
         elif self._starts_line(start) and (rest := _REST_OF_LINE.match(self._text, end)):
             comma = _COMMA.match(self._text, end)
             self._put(end, end, "" if comma else ",")
-            self._put(rest.end(), rest.end(), margin + joint.join(items) + "," * bool(comma) + "\n")
+            ending = ",\n" if comma else "\n"
+            self._put(rest.end(), rest.end(), margin + joint.join(items) + ending)
         else:
             self._put(end, end, joint.join(("", *items)))
 
