@@ -23,6 +23,11 @@ def collection_of(address: Address) -> str:
     return address.rpartition(".")[0]
 
 
+def quoted(account: str) -> str:
+    """An account's name as it is typed on a command line. It may hold a space or an `&`."""
+    return account if KEY.fullmatch(account) else f'"{account}"'
+
+
 def qualified(account: str, address: Address) -> str:
     """As it is typed on a command line, where an account's name may need quotes."""
     return f"{account}:{address}" if KEY.fullmatch(account) else f'"{account}:{address}"'

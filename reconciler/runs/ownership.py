@@ -1,5 +1,6 @@
 """Making sure that state is used only for the account that it describes."""
 
+from reconciler.model.address import quoted
 from reconciler.model.errors import StateError
 from reconciler.model.secrets import secret_fingerprint
 from reconciler.spec.account import Account
@@ -26,5 +27,5 @@ def check_owner(account: Account, state: State) -> None:
     raise StateError(
         f"its state belongs to another {'host' if theirs.host != ours.host else 'login'}. If this "
         "is still the same account, as after a new API key, run "
-        f"`reconciler state rebind --account {account.name}`. To start over, run {forget}."
+        f"`reconciler state rebind --account {quoted(account.name)}`. To start over, run {forget}."
     )

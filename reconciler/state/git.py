@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from reconciler.model.address import Address
+from reconciler.model.address import Address, quoted
 from reconciler.model.errors import StateError
 from reconciler.model.files import write_atomically
 from reconciler.state import lease as leases
@@ -97,8 +97,8 @@ class GitStore:
                     continue
                 raise StateError(
                     f"the state is locked by {other}. If that run has died, the lock expires at "
-                    f"{other.expires}, or `reconciler state unlock --account {self._account}` "
-                    "clears it."
+                    f"{other.expires}, or `reconciler state unlock --account "
+                    f"{quoted(self._account)}` clears it."
                 )
             self._state = self._latest(self._snapshot)
             with explained():

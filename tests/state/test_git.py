@@ -142,6 +142,13 @@ def test_a_dead_holders_lock_names_it_and_can_be_cleared(team, ui, proxy):
     assert ui.names() == ["News"]
 
 
+def test_the_suggested_unlock_quotes_the_account(team, proxy):
+    spec = f"account: R&D shop\n{SPEC}"
+    kill_at_write(team.enter("one", spec, url=proxy.url), proxy, 1)
+    work = team.enter("two", spec, url=proxy.url)
+    assert '`reconciler state unlock --account "R&D shop"`' in work.apply(code=1).err
+
+
 def test_a_dead_holders_lock_expires(team, proxy):
     kill_at_write(team.enter("one", url=proxy.url), proxy, 1)
     expired = team.read("lock.json") | {"expires": "2001-01-01T00:00:00Z"}

@@ -1,3 +1,5 @@
+import re
+import shlex
 import signal
 import threading
 
@@ -120,3 +122,18 @@ def test_rebind_keeps_the_state_and_rm_starts_over(work, proxy):
     work.spec(SPEC, api_key=f"another-{work.login()}")
     work.run("state", "rm", "shop:*").expect(0)
     assert "Applied: 4 done." in work.converge().out
+
+
+def test_suggested_commands_can_be_pasted_whatever_the_account_is_called(work, proxy):
+    def suggested(text):
+        return shlex.split(re.search(r"`reconciler (state [^`]*)`", text)[1])
+
+    named = "account: R&D shop\n"
+    work.spec(named + SPEC)
+    work.converge()
+    work.spec(named + SPEC, url=proxy.url)
+    work.run(*suggested(work.apply(code=1).err)).expect(0)
+    assert work.actions() == []
+    work.spec(named + "lists:", url=proxy.url)
+    work.run(*suggested(work.run("import").expect(0).out)).expect(0)
+    assert work.actions() == []
