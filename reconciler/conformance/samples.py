@@ -55,7 +55,7 @@ def is_nameable(kind: Kind) -> bool:
     return any(is_marked(kind, kind.attributes[name]) for name in kind.natural_key)
 
 
-def choices_of(attribute: Attribute) -> list[str]:
+def _choices_of(attribute: Attribute) -> list[str]:
     """One spelling for each value that the vendor can be sent."""
     spellings: dict[str, str] = {}
     for spelling in attribute.spellings:
@@ -69,7 +69,7 @@ class Samples:
 
     def given(self, kind: Kind, attribute: Attribute) -> Sequence[Any]:
         """The only values to try, if there is such a list."""
-        return self._overrides.get((kind.path, attribute.name)) or choices_of(attribute)
+        return self._overrides.get((kind.path, attribute.name)) or _choices_of(attribute)
 
     def value(self, kind: Kind, attribute: Attribute, token: str, turn: int, others: Values) -> Any:
         """A value that the model accepts beside `others`. Consecutive turns give different ones."""

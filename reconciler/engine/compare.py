@@ -101,7 +101,7 @@ def options_to_write(attribute: Attribute, held: Any, wanted: Any) -> Any:
     return options
 
 
-def lost_options(attribute: Attribute, held: Any, wanted: Any) -> list[str]:
+def _lost_options(attribute: Attribute, held: Any, wanted: Any) -> list[str]:
     """The live options, by key where there are keys, that writing `wanted` would remove."""
     kept = list(map(canonical, options_to_write(attribute, held, wanted)))
     lost = []
@@ -124,6 +124,6 @@ def loss(picture: Picture, item: Item, names: Iterable[str]) -> str | None:
             return f"Changing its {attribute.name} erases every subscriber's value in this {noun}."
     for attribute in attributes:
         held = item.live.attributes.get(attribute.name)
-        if attribute.shape == "options" and lost_options(attribute, held, wanted[attribute.name]):
+        if attribute.shape == "options" and _lost_options(attribute, held, wanted[attribute.name]):
             return "Removing or renaming an option erases it for every subscriber who chose it."
     return None

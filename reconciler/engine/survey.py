@@ -10,7 +10,7 @@ from reconciler.providers.kinds import Kind, kinds_of
 from reconciler.spec.account import Account
 from reconciler.state.format import Entry, State
 
-Entries = dict[tuple[str, str | None], dict[Address, Entry]]
+_Entries = dict[tuple[str, str | None], dict[Address, Entry]]
 """State entries by their kind's path and their parent's id."""
 
 
@@ -60,8 +60,8 @@ def survey(
     return picture
 
 
-def _grouped(state: State | None) -> Entries:
-    groups: Entries = {}
+def _grouped(state: State | None) -> _Entries:
+    groups: _Entries = {}
     for address, entry in state.entries.items() if state else ():
         path = ".*.".join(address.split(".")[::2])
         groups.setdefault((path, entry.parent), {})[address] = entry
@@ -81,7 +81,7 @@ def _is_reachable(picture: Picture, collection: str, parent: Item) -> bool:
 def _read(
     picture: Picture,
     remote: Remote,
-    entries: Entries,
+    entries: _Entries,
     collections: Sequence[tuple[str, Kind, Item | None]],
 ) -> None:
     """A collection under a parent that does not exist yet is empty, and costs no request."""

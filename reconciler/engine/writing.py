@@ -17,7 +17,7 @@ from reconciler.model.text import listed
 
 log = logging.getLogger("reconciler")
 
-ATTEMPTS = 3
+_ATTEMPTS = 3
 SETTLE_S = 2.0
 """How long a write that seems lost gets to show up, before the account is read once more."""
 
@@ -117,7 +117,7 @@ class Writer:
         *,
         settles: bool = False,
     ) -> bool:
-        for attempt in range(1, ATTEMPTS + 1):
+        for attempt in range(1, _ATTEMPTS + 1):
             self._ledger.confirm_lock()
             try:
                 return send()
@@ -144,9 +144,9 @@ class Writer:
                     f"{doubt}. The vendor may still carry it out, so it was not sent again. "
                     "Wait a minute, then apply again"
                 )
-            if attempt < ATTEMPTS and not settles:
+            if attempt < _ATTEMPTS and not settles:
                 self._stop.wait(SETTLE_S * (attempt - 1))
-        raise ProviderError(f"{doubt} (tried {ATTEMPTS} times)")
+        raise ProviderError(f"{doubt} (tried {_ATTEMPTS} times)")
 
 
 def passing_name(live: Live) -> str:

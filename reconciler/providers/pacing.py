@@ -13,7 +13,7 @@ from reconciler.model.errors import Halted, Interrupted
 log = logging.getLogger("reconciler")
 
 WINDOW_S = 60.0
-LONGEST_PAUSE_S = 300.0
+_LONGEST_PAUSE_S = 300.0
 PAUSES_WITHOUT_PROGRESS = 8
 
 _POLL_S = 0.05
@@ -71,7 +71,7 @@ class Pacer:
             is_new = time.monotonic() >= self._resume_at
             self._pauses += is_new
             seconds = min(2.0 ** (self._pauses - 1), WINDOW_S) if asked is None else asked
-            if seconds > LONGEST_PAUSE_S:
+            if seconds > _LONGEST_PAUSE_S:
                 raise self.halt(f"rate limited, and asked to wait {seconds:.0f} s. Try again later")
             if self._pauses > PAUSES_WITHOUT_PROGRESS:
                 raise self.halt(

@@ -20,7 +20,7 @@ from reconciler.providers.replies import Reply
 log = logging.getLogger("reconciler")
 
 BACKOFF_S = (0.25, 1.0, 4.0)
-MOST_PAGES = 10_000
+_MOST_PAGES = 10_000
 
 _MOST_REDIRECTS = 3
 _DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -113,8 +113,8 @@ class Http:
 
     def pages(self, first: int = 0) -> Iterator[int]:
         """Page numbers for a paging loop. Running out of them is an error."""
-        yield from range(first, first + MOST_PAGES)
-        raise StrangeReply(f"the reply goes on for more than {MOST_PAGES:,} pages")
+        yield from range(first, first + _MOST_PAGES)
+        raise StrangeReply(f"the reply goes on for more than {_MOST_PAGES:,} pages")
 
     def _own_url(self, base: str, link: str) -> str:
         url = urljoin(base, link)

@@ -10,9 +10,9 @@ from reconciler.providers.registry import editions_of
 from reconciler.report.json import FORMAT_VERSION, Json
 from reconciler.spec.resources import SHARED_COLLECTIONS
 
-Table = list[list[str]]
+_Table = list[list[str]]
 
-LEGEND = "C, U, D: the API can create, update, delete. What it cannot becomes a manual step."
+_LEGEND = "C, U, D: the API can create, update, delete. What it cannot becomes a manual step."
 
 _FLAGS = {
     "needed": "needed to create",
@@ -57,7 +57,7 @@ def _kind_json(kind: Kind) -> Json:
     }
 
 
-def overview(drivers: Mapping[str, Driver]) -> Table:
+def _overview(drivers: Mapping[str, Driver]) -> _Table:
     editions = [(name, e) for name, driver in drivers.items() for e in editions_of(driver)]
     own = (kind.collection for _, edition in editions for kind in kinds_of(edition).values())
     columns = list(dict.fromkeys((*SHARED_COLLECTIONS, *own)))
@@ -88,7 +88,7 @@ def _cell(driver: Driver, collection: str) -> str:
     )
 
 
-def details(driver: Driver) -> Iterator[tuple[str, Table]]:
+def _details(driver: Driver) -> Iterator[tuple[str, _Table]]:
     """A titled table for the connection and for each kind."""
     rows = [
         [f"`{name}`", _default(field.default, field.is_required()), field.description or ""]
@@ -130,39 +130,41 @@ def _meaning(attribute: Attribute) -> str:
     return attribute.description + (f" ({'; '.join(notes)})" if notes else "")
 
 
-def table_markdown(table: Table) -> str:
+def _table_markdown(table: _Table) -> str:
     rows = [table[0], ["---"] * len(table[0]), *table[1:]]
     return "\n".join(f"| {' | '.join(c.replace('|', '&#124;') for c in row)} |" for row in rows)
 
 
-def table_text(table: Table) -> str:
+def _table_text(table: _Table) -> str:
     rows = [[cell.replace("`", "") for cell in row] for row in table]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def capabilities_markdown(drivers: Mapping[str, Driver]) -> str:
-    return f"{table_markdown(overview(drivers))}\n\n{LEGEND}"
+    return f"{_table_markdown(_overview(drivers))}\n\n{_LEGEND}"
 
 
 def capabilities_text(drivers: Mapping[str, Driver]) -> str:
-    return f"{table_text(overview(drivers))}\n\n{LEGEND}"
+    return f"{_table_text(_overview(drivers))}\n\n{_LEGEND}"
 
 
-def _sections(driver: Driver) -> Sequence[tuple[str, Table]]:
+def _sections(driver: Driver) -> Sequence[tuple[str, _Table]]:
     """An edition adds only the tables in which it differs."""
-    found = list(details(driver))
+    found = list(_details(driver))
     tables = [table for _, table in found]
     for edition in driver.editions:
         found += (
-            (f"{edition.title}: {t}", table) for t, table in details(edition) if table not in tables
+            (f"{edition.title}: {t}", table)
+            for t, table in _details(edition)
+            if table not in tables
         )
     return found
 
 
 def details_markdown(driver: Driver) -> str:
     return "\n\n".join(
-        f"### {title}\n\n{table_markdown(rows)}" for title, rows in _sections(driver)
+        f"### {title}\n\n{_table_markdown(rows)}" for title, rows in _sections(driver)
     )
 
 

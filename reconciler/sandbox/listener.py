@@ -19,8 +19,8 @@ from werkzeug.wrappers import Request, Response
 
 from reconciler.sandbox.errors import SandboxError
 
-HOST = "127.0.0.1"
-BACKLOG = 4096
+_HOST = "127.0.0.1"
+_BACKLOG = 4096
 
 # The published type stubs of HTTPRequestParser lack the parsed path and query.
 Parser = Any
@@ -38,7 +38,7 @@ class Listener:
         self.transports: set[asyncio.Transport] = set()
         self._socket = _bind(port)
         self.port: int = self._socket.getsockname()[1]
-        self.url = f"http://{HOST}:{self.port}"
+        self.url = f"http://{_HOST}:{self.port}"
         self._loop = asyncio.new_event_loop()
         self._closing = asyncio.Event()
         self._thread = threading.Thread(target=self._run, name="sandbox", daemon=True)
@@ -54,7 +54,7 @@ class Listener:
 
     async def _serve(self) -> None:
         server = await self._loop.create_server(
-            lambda: _Connection(self), sock=self._socket, backlog=BACKLOG
+            lambda: _Connection(self), sock=self._socket, backlog=_BACKLOG
         )
         await self._closing.wait()
         server.close()
@@ -113,7 +113,7 @@ class _Connection(asyncio.Protocol):
             "REQUEST_METHOD": parser.command,
             "PATH_INFO": parser.path,
             "QUERY_STRING": parser.query,
-            "SERVER_NAME": HOST,
+            "SERVER_NAME": _HOST,
             "SERVER_PORT": str(self._listener.port),
             "wsgi.url_scheme": "http",
             "wsgi.input": parser.get_body_stream(),
@@ -135,9 +135,9 @@ def _bind(port: int) -> socket.socket:
     if not 0 <= port <= 65535:
         raise SandboxError(f"port {port} is not between 0 and 65535")
     try:
-        return socket.create_server((HOST, port), backlog=BACKLOG)
+        return socket.create_server((_HOST, port), backlog=_BACKLOG)
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise SandboxError(
-            f"cannot listen on {HOST}:{port}: {reason}. Choose another port, or 0 for a free one."
+            f"cannot listen on {_HOST}:{port}: {reason}. Choose another port, or 0 for a free one."
         ) from error

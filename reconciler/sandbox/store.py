@@ -13,11 +13,11 @@ from reconciler.sandbox.account import Account
 from reconciler.sandbox.errors import SandboxError
 from reconciler.sandbox.vendors import PREFIXES, exchange_type
 
-FORMAT_VERSION = 1
-SAVE_DELAY_S = 0.5
+_FORMAT_VERSION = 1
+_SAVE_DELAY_S = 0.5
 # Waiting this many times the length of the last save keeps saving to a fixed share of the
 # time, however large an account grows.
-SAVE_BACKOFF = 20
+_SAVE_BACKOFF = 20
 
 log = logging.getLogger(__name__)
 
@@ -81,14 +81,14 @@ class Store:
             self._unsaved.add((provider, account.key))
 
     def _keep_saving(self) -> None:
-        delay = SAVE_DELAY_S
+        delay = _SAVE_DELAY_S
         while not self._closing.wait(delay):
             started = time.monotonic()
             try:
                 self._save()
             except SandboxError as error:
                 log.warning("%s", error)
-            delay = max(SAVE_DELAY_S, SAVE_BACKOFF * (time.monotonic() - started))
+            delay = max(_SAVE_DELAY_S, _SAVE_BACKOFF * (time.monotonic() - started))
 
     def _save(self) -> None:
         assert self._directory is not None
@@ -98,7 +98,7 @@ class Store:
             account = self._accounts[provider, key]
             with account.lock, self._lock:
                 self._unsaved.discard((provider, key))
-                text = json.dumps({"format_version": FORMAT_VERSION, "account": account.data})
+                text = json.dumps({"format_version": _FORMAT_VERSION, "account": account.data})
             path = self._directory / f"{provider}-{key}.json"
             try:
                 _replace(path, text)
@@ -112,12 +112,12 @@ def _load(provider: str, path: Path) -> Account:
     key = path.stem.removeprefix(f"{provider}-")
     try:
         match json.loads(path.read_bytes()):
-            case {"format_version": version, "account": dict(data)} if version == FORMAT_VERSION:
+            case {"format_version": version, "account": dict(data)} if version == _FORMAT_VERSION:
                 for name, empty in account_type(key).data.items():
                     if not isinstance(data.get(name), type(empty)):
                         raise ValueError(f"{name!r} is missing or damaged")
                 return account_type(key, data)
-        raise ValueError(f"not an account in format {FORMAT_VERSION}")
+        raise ValueError(f"not an account in format {_FORMAT_VERSION}")
     except (OSError, ValueError) as error:
         raise SandboxError(
             f"cannot read sandbox data {path}: {error}. Delete the file to empty that account."

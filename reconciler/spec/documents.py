@@ -15,7 +15,7 @@ from reconciler.spec.project import Project
 from reconciler.spec.syntax import parse_forgivingly
 from reconciler.spec.variables import Variables
 
-LONGEST_CHAIN = 20
+_LONGEST_CHAIN = 20
 
 # A body given either way replaces an inherited one given the other way.
 _FILE_SUFFIX = "_file"
@@ -70,8 +70,8 @@ class Documents:
             if file in chain:
                 circle = " -> ".join((*chain[chain.index(file) :], file))
                 raise Mistake(reference.source, f"these files extend each other: {circle}.")
-            if len(chain) > LONGEST_CHAIN:
-                message = f"'extends' goes deeper than the limit of {LONGEST_CHAIN} files."
+            if len(chain) > _LONGEST_CHAIN:
+                message = f"'extends' goes deeper than the limit of {_LONGEST_CHAIN} files."
                 raise Mistake(reference.source, message)
             if file not in layers:
                 bases, found = self.read(file)

@@ -14,8 +14,8 @@ from reconciler.spec.nodes import Mapping, Node
 from reconciler.spec.policy import PolicySettings, read_policy
 from reconciler.spec.resources import SHARED_COLLECTIONS, ResourceReader
 
-SPEC_VERSION = "1"
-SETTINGS = ("version", "provider", "account", "extends", "state", "connection", "policy")
+_SPEC_VERSION = "1"
+_SETTINGS = ("version", "provider", "account", "extends", "state", "connection", "policy")
 STORES = ("local", "git")
 
 _ACCOUNT_NAME = re.compile(r"\w[\w .&+-]{0,99}")
@@ -54,8 +54,8 @@ def read_account(name: str, own: Mapping, merged: Mapping, check: Checker) -> Ac
             reader.read_collection(kinds[key], key, merged.keys[key], node)
         elif reason := reader.misplaced(key, None):
             check.fail(merged.keys[key], reason)
-        elif key not in SETTINGS and not key.startswith("x-"):
-            known = [*SETTINGS, *(path for path, kind in kinds.items() if not kind.under)]
+        elif key not in _SETTINGS and not key.startswith("x-"):
+            known = [*_SETTINGS, *(path for path, kind in kinds.items() if not kind.under)]
             homes = {
                 "connection": driver.connection.model_fields,
                 "policy": PolicySettings.model_fields,
@@ -79,10 +79,10 @@ def read_account(name: str, own: Mapping, merged: Mapping, check: Checker) -> Ac
 
 def _check_version(node: Node | None, check: Checker) -> None:
     version = check.setting(node, "version") if node else None
-    if node and version is not None and not re.fullmatch(rf"0*{SPEC_VERSION}(\.0+)?", version):
+    if node and version is not None and not re.fullmatch(rf"0*{_SPEC_VERSION}(\.0+)?", version):
         check.fail(
             node,
-            f"this release reads specs of version {SPEC_VERSION}, not {version}. "
+            f"this release reads specs of version {_SPEC_VERSION}, not {version}. "
             "Correct it, or upgrade reconciler.",
         )
 
@@ -90,7 +90,7 @@ def _check_version(node: Node | None, check: Checker) -> None:
 def _provider(given: dict[str, Node], document: Mapping, check: Checker) -> str | None:
     if (node := given.get("provider")) is None:
         if near := [key for key in given if did_you_mean(key.partition(":")[0], ["provider"])]:
-            known = (*SETTINGS, *SHARED_COLLECTIONS)
+            known = (*_SETTINGS, *SHARED_COLLECTIONS)
             check.unknown(document.keys[near[0]], "the top level of a spec", known)
         else:
             check.fail(

@@ -20,8 +20,8 @@ from reconciler.model.errors import Source, did_you_mean
 from reconciler.spec.events import Events, event_sources
 from reconciler.spec.nodes import Mapping, Mistake, Node, Scalar, Sequence, Slip
 
-DEEPEST_NESTING = 40
-MOST_VALUES = 2_000_000
+_DEEPEST_NESTING = 40
+_MOST_VALUES = 2_000_000
 UNQUOTED_TAG = 'a value with a {{tag}} like this must be in quotes: "{{name}}".'
 
 _HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map|merge)")
@@ -30,8 +30,8 @@ _HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|m
 def parse(text: str, file: str) -> tuple[list[Node], list[Mistake]]:
     """The documents, and the mistakes that did not stop the parser. YAMLError is one that did."""
     # Every value follows one of these, so counting them bounds the memory before any is spent.
-    if sum(map(text.count, ",\n[{")) > MOST_VALUES:
-        limit = f"the limit of {MOST_VALUES:,} lines and values"
+    if sum(map(text.count, ",\n[{")) > _MOST_VALUES:
+        limit = f"the limit of {_MOST_VALUES:,} lines and values"
         raise Mistake(Source(file), f"the file has more than {limit}.")
     refusals = []
     for events in event_sources(text):
@@ -45,7 +45,7 @@ def parse(text: str, file: str) -> tuple[list[Node], list[Mistake]]:
 
 def _line_of(failure: YAMLError) -> int:
     mark = getattr(failure, "problem_mark", None)
-    return mark.line if mark else MOST_VALUES
+    return mark.line if mark else _MOST_VALUES
 
 
 class _Builder:
@@ -73,7 +73,7 @@ class _Builder:
             node = Scalar(self._file, line, column, event.value, not event.style)
         elif kind is AliasEvent:
             return self._alias(event.anchor, Source(self._file, line, column), depth)
-        elif depth >= DEEPEST_NESTING:
+        elif depth >= _DEEPEST_NESTING:
             raise _too_deep(Source(self._file, line, column))
         elif kind is SequenceStartEvent:
             node = Sequence(self._file, line, column, [])
@@ -130,10 +130,10 @@ class _Builder:
             raise Mistake(where, f"this '*' has no '&' of the same name that ends above it.{hint}")
         size, height = self._extent(node)
         self._aliased += size
-        if depth + height > DEEPEST_NESTING:
+        if depth + height > _DEEPEST_NESTING:
             raise _too_deep(where)
-        if self._aliased > MOST_VALUES:
-            limit = f"the limit of {MOST_VALUES:,} values"
+        if self._aliased > _MOST_VALUES:
+            limit = f"the limit of {_MOST_VALUES:,} values"
             raise Mistake(where, f"the '*' references in this file expand past {limit}.")
         return node
 
@@ -161,7 +161,7 @@ def _items(node: Node) -> list[Node]:
 
 
 def _too_deep(where: Source) -> Mistake:
-    return Mistake(where, f"this is nested deeper than the limit of {DEEPEST_NESTING} levels.")
+    return Mistake(where, f"this is nested deeper than the limit of {_DEEPEST_NESTING} levels.")
 
 
 def _odd_key(event: Any) -> str:

@@ -11,7 +11,7 @@ from reconciler.model.text import unix_lines
 from reconciler.spec.decoding import Decoded, decode
 from reconciler.spec.nodes import Mistake, Scalar
 
-LARGEST_FILE = 32 * 2**20
+_LARGEST_FILE = 32 * 2**20
 
 _NUMBER_SIGN = re.compile(r" #\d")
 _SUFFIXES = (".yaml", ".yml")
@@ -89,11 +89,11 @@ class Project:
     def decoded(self, file: str) -> Decoded:
         try:
             with (self.directory / file).open("rb") as stream:
-                data = stream.read(LARGEST_FILE + 1)
+                data = stream.read(_LARGEST_FILE + 1)
         except OSError as failure:
             raise Mistake(Source(file), f"the file cannot be read: {failure.strerror}.") from None
-        if len(data) > LARGEST_FILE:
-            limit = LARGEST_FILE // 2**20
+        if len(data) > _LARGEST_FILE:
+            limit = _LARGEST_FILE // 2**20
             raise Mistake(Source(file), f"the file is larger than the limit of {limit} MiB.")
         return decode(data, file)
 

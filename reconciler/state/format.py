@@ -7,7 +7,7 @@ from typing import Any
 from reconciler.model.address import Address
 from reconciler.model.errors import StateError
 
-FORMAT_VERSION = 1
+_FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +71,7 @@ class State:
 
 def dump_state(state: State) -> bytes:
     """One resource to a line, which keeps it readable and its history small."""
-    head = {"format_version": FORMAT_VERSION, "serial": state.serial, "owner": asdict(state.owner)}
+    head = {"format_version": _FORMAT_VERSION, "serial": state.serial, "owner": asdict(state.owner)}
     lines = ",\n".join(
         f"{json.dumps(address)}: {json.dumps(entry.to_json())}"
         # A copy, since the thread that renews a lock saves while others record.
@@ -83,7 +83,7 @@ def dump_state(state: State) -> bytes:
 def parse_state(data: bytes, location: str) -> State:
     try:
         document = json.loads(data)
-        if (version := document["format_version"]) > FORMAT_VERSION:
+        if (version := document["format_version"]) > _FORMAT_VERSION:
             raise StateError(
                 f"the state in {location} has format {version}, from a newer reconciler. "
                 "Upgrade reconciler; the state was left as it is."

@@ -20,7 +20,7 @@ from reconciler.state.origin import GitFailed, Origin, Snapshot, ref_for
 
 log = logging.getLogger("reconciler")
 
-STATE_FILE, LOCK_FILE = "state.json", "lock.json"
+_STATE_FILE, _LOCK_FILE = "state.json", "lock.json"
 
 _LOCK_ATTEMPTS = 4
 # Writing stops this early, to allow for a call in flight and for clocks that disagree.
@@ -29,7 +29,7 @@ _LOST = "its lock was cleared or taken over, so nothing more was written. Apply 
 
 
 def state_in(snapshot: Snapshot, account: str) -> State | None:
-    data = snapshot.files.get(STATE_FILE)
+    data = snapshot.files.get(_STATE_FILE)
     return None if data is None else parse_state(data, f"{ref_for(account)} on origin")
 
 
@@ -64,7 +64,7 @@ class GitStore:
         """Whether the lock was taken from this very folder, where the system's lock rules."""
         try:
             return self._claim.read_text("utf-8") == self._claim_text(
-                Lease.parse(snapshot.files[LOCK_FILE])
+                Lease.parse(snapshot.files[_LOCK_FILE])
             )
         except (OSError, ValueError, KeyError, StateError):
             return False
@@ -89,7 +89,7 @@ class GitStore:
     def _acquire(self) -> None:
         for attempt in range(_LOCK_ATTEMPTS):
             self._snapshot = self._origin.snapshot(self._ref, fresh=attempt > 0)
-            lease, held = Lease.new(), self._snapshot.files.get(LOCK_FILE)
+            lease, held = Lease.new(), self._snapshot.files.get(_LOCK_FILE)
             if held is not None and self._is_ours(self._snapshot):
                 lease = replace(lease, token=Lease.parse(held).token)
             elif held is not None and (other := Lease.parse(held)).seconds_left > 0:
@@ -112,9 +112,9 @@ class GitStore:
     def _push(self, lease: Lease | None) -> bool:
         """Publish the state as it is now. False if the ref is no longer what we last saw."""
         with self._mutex:
-            files = {LOCK_FILE: lease.dump()} if lease else {}
+            files = {_LOCK_FILE: lease.dump()} if lease else {}
             if self._state:
-                files[STATE_FILE] = dump_state(replace(self._state, serial=self._state.serial + 1))
+                files[_STATE_FILE] = dump_state(replace(self._state, serial=self._state.serial + 1))
             if (pushed := self._origin.swap(self._ref, self._snapshot, files)) is None:
                 return False
             self._snapshot = pushed
@@ -177,16 +177,16 @@ class GitStore:
 
     def unlock(self) -> str | None:
         snapshot = self._origin.snapshot(self._ref, fresh=True)
-        if LOCK_FILE not in snapshot.files:
+        if _LOCK_FILE not in snapshot.files:
             return None
         try:
-            holder = str(Lease.parse(snapshot.files[LOCK_FILE]))
+            holder = str(Lease.parse(snapshot.files[_LOCK_FILE]))
         except StateError:
             holder = "an unknown holder"
-        files = {name: data for name, data in snapshot.files.items() if name != LOCK_FILE}
+        files = {name: data for name, data in snapshot.files.items() if name != _LOCK_FILE}
         with self._local.locked():
             if self._is_ours(snapshot) and (state := self._latest(snapshot)):
-                files[STATE_FILE] = dump_state(state)
+                files[_STATE_FILE] = dump_state(state)
             if self._origin.swap(self._ref, snapshot, files) is None:
                 raise StateError(f"the lock of {holder} was just renewed, so its holder is alive.")
         return holder

@@ -16,8 +16,8 @@ from pathlib import Path
 from reconciler.model.errors import StateError
 from reconciler.model.secrets import mask_urls
 
-NAMESPACE = "refs/reconciler/state/"
-TIMEOUT_S = 60.0
+_NAMESPACE = "refs/reconciler/state/"
+_TIMEOUT_S = 60.0
 
 _GIT_PROCESSES = threading.BoundedSemaphore(8)
 _FETCH_ATTEMPTS = 5
@@ -48,13 +48,13 @@ class Snapshot:
 
 
 def ref_for(account: str) -> str:
-    return NAMESPACE + re.sub(r"[^A-Za-z0-9_-]", lambda c: f"%{c[0].encode().hex('%')}", account)
+    return _NAMESPACE + re.sub(r"[^A-Za-z0-9_-]", lambda c: f"%{c[0].encode().hex('%')}", account)
 
 
 class Origin:
     """Shared by all accounts of a run, so that hundreds of them cost one listing and one fetch."""
 
-    def __init__(self, directory: Path, timeout_s: float = TIMEOUT_S) -> None:
+    def __init__(self, directory: Path, timeout_s: float = _TIMEOUT_S) -> None:
         self._directory = directory
         self._timeout_s = timeout_s
         self._listing = threading.Lock()
@@ -95,7 +95,7 @@ class Origin:
         with self._listing:
             if self._listed is None:
                 try:
-                    self._listed = self._tips(f"{NAMESPACE}*")
+                    self._listed = self._tips(f"{_NAMESPACE}*")
                     if self._listed:
                         self._fetch(*self._listed)
                 except GitFailed as failure:

@@ -3,7 +3,7 @@
 from reconciler.providers import Attributes, Handler, Live, StrangeReply, attr
 from reconciler.providers.freshmail.client import FreshMail, collection, payload
 
-LARGEST_PAGE = 500
+_LARGEST_PAGE = 500
 
 
 class Template(Attributes):
@@ -22,13 +22,13 @@ class Templates(Handler[FreshMail]):
     def read(self, parent: Live | None) -> list[Live]:
         found: dict[str, Live] = {}
         for _ in self.client.http.pages():
-            window = {"limit": LARGEST_PAGE, "offset": len(found)}
+            window = {"limit": _LARGEST_PAGE, "offset": len(found)}
             page = collection(self.client.read("templates/lists", window), "templates")
             for record in page:
                 live = self.decode(record["id_hash"], record)
                 if found.setdefault(live.id, live) is not live:
                     raise StrangeReply("the pages of the reply have the same template twice")
-            if len(page) < LARGEST_PAGE:
+            if len(page) < _LARGEST_PAGE:
                 break
         return list(found.values())
 

@@ -14,14 +14,14 @@ from reconciler.providers import (
 )
 from reconciler.providers.laposta.client import Objects
 
-TYPES = {
+_TYPES = {
     "text": "text",
     "number": "numeric",
     "date": "date",
     "select": "select_single",
     "multiselect": "select_multiple",
 }
-_SELECTS = (TYPES["select"], TYPES["multiselect"])
+_SELECTS = (_TYPES["select"], _TYPES["multiselect"])
 
 
 class Field(Attributes):
@@ -31,7 +31,7 @@ class Field(Attributes):
     type: str = attr(
         "What the field holds. Changing it erases every subscriber's value.",
         wire="datatype",
-        choices=TYPES,
+        choices=_TYPES,
         initial="text",
         destructive=True,
     )

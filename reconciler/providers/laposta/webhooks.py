@@ -1,11 +1,11 @@
 from reconciler.providers import Attributes, Filled, Url, attr
 from reconciler.providers.laposta.client import Objects
 
-EVENTS = {"subscribed": "subscribed", "updated": "modified", "unsubscribed": "deactivated"}
+_EVENTS = {"subscribed": "subscribed", "updated": "modified", "unsubscribed": "deactivated"}
 
 
 class Webhook(Attributes):
-    event: str = attr("What happens to a subscriber to call it.", choices=EVENTS, needed=True)
+    event: str = attr("What happens to a subscriber to call it.", choices=_EVENTS, needed=True)
     url: Filled[Url] = attr("Where Laposta posts the event.", needed=True)
     blocked: bool = attr("Whether calls are held back for now.", initial=False)
 

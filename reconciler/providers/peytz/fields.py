@@ -9,7 +9,7 @@ from pydantic import Field as Limits
 from reconciler.providers import Attributes, Filled, KeyedOptions, Live, ProviderError, Values, attr
 from reconciler.providers.peytz.client import Objects
 
-TYPES = {
+_TYPES = {
     "text": ("string", "email", "url", "tel", "password", "hidden"),
     "multiline": ("text",),
     "number": ("integer", "float", "decimal", "range"),
@@ -19,9 +19,9 @@ TYPES = {
     "multiselect": ("check_boxes",),
     **{own: (own,) for own in ("datetime", "time", "country", "time_zone", "file")},
 }
-BUILT_IN = ("email", "foreign_id", "first_name", "last_name", "full_name")
+_BUILT_IN = ("email", "foreign_id", "first_name", "last_name", "full_name")
 
-_NUMBERS = ("number", *TYPES["number"])
+_NUMBERS = ("number", *_TYPES["number"])
 _LIMITED = ("string", "password", "multiline", "number", "datetime", "date", "time")
 _NUMBER = re.compile(r"[+-]?(\d{1,25}(\.\d{0,25})?|\.\d{1,25})")
 _BOOLEAN = TypeAdapter(bool)
@@ -48,7 +48,7 @@ def _plain_default(text: str, type: str | None) -> str:
     return text
 
 
-Limit = Annotated[str, AfterValidator(_plain_number)]
+_Limit = Annotated[str, AfterValidator(_plain_number)]
 
 
 class Field(Attributes):
@@ -60,7 +60,7 @@ class Field(Attributes):
     )
     name: Filled[str] = attr("The field's label.", wire="label", needed=True)
     type: str = attr(
-        "What the field holds.", wire="field_type", choices=TYPES, initial="text", destructive=True
+        "What the field holds.", wire="field_type", choices=_TYPES, initial="text", destructive=True
     )
     description: str = attr("What the field is for.")
     hint: str = attr("Help shown beside the input.")
@@ -72,8 +72,8 @@ class Field(Attributes):
         wire="selection_list",
         only_for=("select", "multiselect"),
     )
-    min: Limit = attr("The least length, number or date.", only_for=_LIMITED, examples=("1", "2"))
-    max: Limit = attr(
+    min: _Limit = attr("The least length, number or date.", only_for=_LIMITED, examples=("1", "2"))
+    max: _Limit = attr(
         "The greatest length, number or date.", only_for=_LIMITED, examples=("80", "120")
     )
     position: Annotated[int, Limits(ge=0)] = attr("Its place among the fields.", examples=(20, 30))
@@ -119,7 +119,7 @@ class Fields(Objects):
             record["default_value"] = ",".join(map(str, record["default_value"]))
         live = super().from_record(record)
         live.memo = record.get("selection_list")
-        live.builtin = live.id in BUILT_IN or record.get("mandatory_field") in (True, "true")
+        live.builtin = live.id in _BUILT_IN or record.get("mandatory_field") in (True, "true")
         held = live.attributes
         held.update({name: _plain_number(held[name]) for name in ("min", "max") if name in held})
         with suppress(KeyError, ValueError):

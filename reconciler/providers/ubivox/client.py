@@ -20,7 +20,7 @@ from reconciler.providers.ubivox.rpc import request_body, result_of
 
 Call = tuple[str, list[Any]]
 
-LARGEST_MULTICALL = 50
+_LARGEST_MULTICALL = 50
 ARCHIVED = "2005"
 
 _UNKNOWN_ERROR = "9999"
@@ -93,9 +93,9 @@ class Ubivox(Client[UbivoxConnection]):
 
     def read_all(self, calls: Sequence[Call], tolerated: str = "") -> list[Any]:
         """Each call's result. A fault raises, unless its code is `tolerated`."""
-        starts = range(0, len(calls), LARGEST_MULTICALL)
+        starts = range(0, len(calls), _LARGEST_MULTICALL)
         batches = (
-            self._multicall(calls[at : at + LARGEST_MULTICALL], at, tolerated) for at in starts
+            self._multicall(calls[at : at + _LARGEST_MULTICALL], at, tolerated) for at in starts
         )
         return [result for batch in batches for result in batch]
 

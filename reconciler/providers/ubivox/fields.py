@@ -8,7 +8,7 @@ from reconciler.providers import Filled, KeyedOptions, Live, ProviderError, Valu
 from reconciler.providers.ubivox.client import Objects, Refusal
 from reconciler.providers.ubivox.rpc import Integer, XmlAttributes
 
-TYPES = {
+_TYPES = {
     "text": ("text",),
     "multiline": ("textarea",),
     "boolean": ("checkbox",),
@@ -37,7 +37,7 @@ class Field(XmlAttributes):
     type: str = attr(
         "What the field holds. Changing it puts subscribers' values at risk.",
         wire="datatype",
-        choices=TYPES,
+        choices=_TYPES,
         initial="text",
         destructive=True,
         group="settings",

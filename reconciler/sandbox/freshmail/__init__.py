@@ -15,7 +15,7 @@ from reconciler.sandbox.freshmail.wire import Refusal, routes
 # Importing these modules is what registers their routes.
 __all__ = ["Api", "lists", "subscribers", "templates"]
 
-SECRET = "sandbox"
+_SECRET = "sandbox"
 _READS = (
     "/rest/ping",
     "/rest/subscribers_list/lists",
@@ -38,7 +38,7 @@ class Api(Exchange[FreshMailAccount]):
 
     def _signer(self) -> str | None:
         key = self.request.headers.get("X-Rest-ApiKey", "")
-        signed = (key + self.request.path).encode() + self.request.get_data() + SECRET.encode()
+        signed = (key + self.request.path).encode() + self.request.get_data() + _SECRET.encode()
         expected = hashlib.sha1(signed, usedforsecurity=False).hexdigest()
         return key if self.request.headers.get("X-Rest-ApiSign") == expected else None
 

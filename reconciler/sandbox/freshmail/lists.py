@@ -9,10 +9,10 @@ from reconciler.sandbox.freshmail.account import FreshMailAccount
 from reconciler.sandbox.freshmail.wire import Refusal, filled, routes, text
 from reconciler.sandbox.syntax import slug
 
-TYPES = ("text", "number")
+_TYPES = ("text", "number")
 
 
-class FieldErrors(NamedTuple):
+class _FieldErrors(NamedTuple):
     """The same mistakes have other codes in `create` than in `addField`."""
 
     name: int
@@ -21,11 +21,11 @@ class FieldErrors(NamedTuple):
     taken: int
 
 
-_IN_NEW_LIST = FieldErrors(name=1603, tag=1604, type=1605, taken=1603)
-_ON_ITS_OWN = FieldErrors(name=1623, tag=1624, type=1625, taken=1626)
+_IN_NEW_LIST = _FieldErrors(name=1603, tag=1604, type=1605, taken=1603)
+_ON_ITS_OWN = _FieldErrors(name=1623, tag=1624, type=1625, taken=1626)
 
 
-def _add_field(account: FreshMailAccount, fields: Json, sent: Json, errors: FieldErrors) -> Json:
+def _add_field(account: FreshMailAccount, fields: Json, sent: Json, errors: _FieldErrors) -> Json:
     name = filled(sent, "name", errors.name)
     tag = text(sent, "tag") or slug(name, "_")
     if not re.fullmatch(r"[A-Za-z0-9_]+", tag):
@@ -35,7 +35,7 @@ def _add_field(account: FreshMailAccount, fields: Json, sent: Json, errors: Fiel
     if tag in fields:
         raise Refusal(errors.taken, "Another field has this tag")
     id_hash = account.next_token()
-    fields[tag] = {"hash": id_hash, "name": name, "tag": tag, "type": TYPES[int(kind)]}
+    fields[tag] = {"hash": id_hash, "name": name, "tag": tag, "type": _TYPES[int(kind)]}
     return {"id_hash": id_hash, "field_name": name, "personalization_tag": tag, "field_type": kind}
 
 

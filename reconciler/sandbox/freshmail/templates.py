@@ -5,8 +5,8 @@ from reconciler.sandbox.freshmail.account import FreshMailAccount
 from reconciler.sandbox.freshmail.wire import Refusal, routes, text
 from reconciler.sandbox.syntax import whole_number
 
-DEFAULT_LIMIT = 100
-MAX_LIMIT = 500
+_DEFAULT_LIMIT = 100
+_MAX_LIMIT = 500
 
 
 def _summary(template: Json) -> Json:
@@ -16,7 +16,7 @@ def _summary(template: Json) -> Json:
 
 @routes.on("GET POST", "/templates/lists")
 def index(account: FreshMailAccount, sent: Json) -> Json:
-    limit = min(whole_number(sent.get("limit")) or DEFAULT_LIMIT, MAX_LIMIT)
+    limit = min(whole_number(sent.get("limit")) or _DEFAULT_LIMIT, _MAX_LIMIT)
     offset = whole_number(sent.get("offset")) or 0
     if limit < 0 or offset < 0:
         raise Refusal(0, "The limit and the offset cannot be negative")

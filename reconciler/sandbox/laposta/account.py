@@ -10,7 +10,7 @@ from reconciler.sandbox.account import Account, Json, locked, unordered, without
 from reconciler.sandbox.laposta.answers import decode, encode
 from reconciler.sandbox.laposta.wire import Form, find, now
 
-DELIVERY_DATES = ("delivery_requested", "delivery_started", "delivery_ended")
+_DELIVERY_DATES = ("delivery_requested", "delivery_started", "delivery_ended")
 _STAMPS = ("created", "modified", "state")
 
 
@@ -44,7 +44,7 @@ class LapostaAccount(Account):
     def new_campaign(self) -> Json:
         campaign = {
             **without(self.new_record("campaign_id"), "state"),
-            **dict.fromkeys(DELIVERY_DATES),
+            **dict.fromkeys(_DELIVERY_DATES),
             "type": "regular",
             "name": "",
             "subject": "",
@@ -133,7 +133,7 @@ class LapostaAccount(Account):
             "lists": unordered(map(_list_configuration, lists.values())),
             "campaigns": unordered(
                 {
-                    **without(campaign, "campaign_id", "list_ids", *_STAMPS, *DELIVERY_DATES),
+                    **without(campaign, "campaign_id", "list_ids", *_STAMPS, *_DELIVERY_DATES),
                     "lists": sorted(
                         lists[key]["name"] for key in campaign["list_ids"] if key in lists
                     ),

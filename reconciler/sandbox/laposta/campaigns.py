@@ -17,8 +17,8 @@ from reconciler.sandbox.laposta.wire import (
     routes,
 )
 
-UNSUBSCRIBE_LINK = '<p><a href="/tag/unsubscribe">Unsubscribe</a></p>'
-ADVERT = '<p class="advert">Sent from a free account</p>'
+_UNSUBSCRIBE_LINK = '<p><a href="/tag/unsubscribe">Unsubscribe</a></p>'
+_ADVERT = '<p class="advert">Sent from a free account</p>'
 
 _SETTINGS: dict[str, Reader] = {
     "type": one_of("regular"),
@@ -77,7 +77,7 @@ def _store(campaign: Json, settings: Json) -> None:
 
 def _with_footer(body: str) -> str:
     has_link = re.search(r"<unsubscribe>|href=[^>]*unsubscribe", body, re.IGNORECASE)
-    footer = ("" if has_link else UNSUBSCRIBE_LINK) + ("" if ADVERT in body else ADVERT)
+    footer = ("" if has_link else _UNSUBSCRIBE_LINK) + ("" if _ADVERT in body else _ADVERT)
     closing = re.search("</body>", body, re.IGNORECASE)
     end = closing.start() if closing else len(body)
     return body[:end] + footer + body[end:]

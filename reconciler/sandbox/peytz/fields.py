@@ -23,9 +23,9 @@ from reconciler.sandbox.peytz.wire import (
 from reconciler.sandbox.syntax import slug
 
 _NUMBERS = ("integer", "float", "decimal", "range")
-BOUNDED = ("string", "password", "text", "datetime", "date", "time", *_NUMBERS)
-SELECTS = ("select", "radio_buttons", "check_boxes")
-PLAIN = ("boolean", "email", "url", "tel", "file", "hidden", "country", "time_zone")
+_BOUNDED = ("string", "password", "text", "datetime", "date", "time", *_NUMBERS)
+_SELECTS = ("select", "radio_buttons", "check_boxes")
+_PLAIN = ("boolean", "email", "url", "tel", "file", "hidden", "country", "time_zone")
 
 
 def _is_selection_list(value: object) -> bool:
@@ -38,7 +38,7 @@ def _is_selection_list(value: object) -> bool:
 _is_bound = blank_or(lambda value: type(value) in (int, float, str))
 _SETTINGS: dict[str, Check] = {
     "label": is_filled,
-    "field_type": lambda value: value in (*BOUNDED, *SELECTS, *PLAIN),
+    "field_type": lambda value: value in (*_BOUNDED, *_SELECTS, *_PLAIN),
     "description": is_text,
     "hint": is_text,
     "placeholder": is_text,
@@ -61,9 +61,9 @@ def _shown(field: Json) -> Json:
     shown = without(field, "place") | {"position": _position(field)}
     if field["id"] in BUILT_IN_FIELDS:
         shown["mandatory_field"] = True
-    elif field["field_type"] not in BOUNDED:
+    elif field["field_type"] not in _BOUNDED:
         del shown["min"], shown["max"]
-    if field["field_type"] not in SELECTS:
+    if field["field_type"] not in _SELECTS:
         del shown["selection_list"]
     return shown
 
@@ -110,7 +110,7 @@ def update(account: PeytzAccount, request: Request, field_id: str) -> Response:
         if field_id in BUILT_IN_FIELDS:
             raise Refusal(422, "A mandatory field keeps its field_type")
         keep_answers(answers, field_id)
-    elif edited["field_type"] in SELECTS and edited["selection_list"] != field["selection_list"]:
+    elif edited["field_type"] in _SELECTS and edited["selection_list"] != field["selection_list"]:
         keep_answers(answers, field_id, [option["key"] for option in edited["selection_list"]])
     field.update(edited)
     return no_body(200)

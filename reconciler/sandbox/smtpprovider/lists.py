@@ -20,7 +20,7 @@ from reconciler.sandbox.smtpprovider.wire import (
 )
 from reconciler.sandbox.syntax import is_email
 
-CONFIRMATION_LIFETIME_S = 120
+_CONFIRMATION_LIFETIME_S = 120
 
 _ADDRESSES = ("d_from_email", "d_reply_to", "d_sender_email", "d_bounce_email")
 _TYPES: dict[str, type] = {
@@ -114,7 +114,7 @@ def update(account: SmtpProviderAccount, request: Request, list_id: int) -> Json
 @routes.on("GET", "/v2/mailing_lists/<int:list_id>/delete_confirmation_code")
 def offer_deletion(account: SmtpProviderAccount, request: Request, list_id: int) -> Json:
     mailing_list = account.find_list(list_id)
-    expires = int(time.time()) + CONFIRMATION_LIFETIME_S
+    expires = int(time.time()) + _CONFIRMATION_LIFETIME_S
     code = f"{account.next_token(20)}:{expires}"
     mailing_list["deletion"] = {"code": code, "expires": expires}
     until = datetime.fromtimestamp(expires, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

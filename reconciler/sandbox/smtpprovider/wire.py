@@ -13,7 +13,7 @@ from reconciler.sandbox.syntax import whole_number
 
 routes = Routes("/ga/api")
 
-MAX_PER_PAGE = 500
+_MAX_PER_PAGE = 500
 _TYPE_NAMES = {str: "a string", int: "an integer", bool: "true or false", list: "an array"}
 
 
@@ -59,8 +59,8 @@ def page_of(
     size = whole_number(request.args.get("per_page", default_size))
     if page is None or size is None or page < 0 or size < 1:
         raise Refusal("invalid_request", "page counts from 0, and per_page from 1")
-    if size > MAX_PER_PAGE:
-        raise Refusal("requested_too_many", f"per_page is at most {MAX_PER_PAGE}")
+    if size > _MAX_PER_PAGE:
+        raise Refusal("requested_too_many", f"per_page is at most {_MAX_PER_PAGE}")
     start = min(page * size, len(records))
     return {
         "data": [show(record) for record in islice(records, start, start + size)],

@@ -9,7 +9,7 @@ from reconciler.sandbox.ubivox.account import UbivoxAccount
 from reconciler.sandbox.ubivox.faults import Code, fault, require
 from reconciler.sandbox.ubivox.rpc import reads, writes
 
-PAGE_SIZE = 50
+_PAGE_SIZE = 50
 _TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
 
 
@@ -45,7 +45,7 @@ def list_all_deliveries(account: UbivoxAccount) -> list[Json]:
 def list_deliveries(account: UbivoxAccount, state: str, offset: int) -> list[Json]:
     require(offset >= 0, Code.INVALID_OFFSET)
     matches = [row for row in account.data["deliveries"].values() if row["state"] == state]
-    return [_summary(delivery) for delivery in matches[offset : offset + PAGE_SIZE]]
+    return [_summary(delivery) for delivery in matches[offset : offset + _PAGE_SIZE]]
 
 
 @reads()

@@ -8,14 +8,14 @@ from reconciler.sandbox.ubivox.account import UbivoxAccount
 from reconciler.sandbox.ubivox.faults import Code, fault, require
 from reconciler.sandbox.ubivox.rpc import reads, writes
 
-SELECTS = ("select", "select_multiple", "select_radio", "select_checkbox")
-TYPES = ("text", "textarea", "checkbox", *SELECTS)
+_SELECTS = ("select", "select_multiple", "select_radio", "select_checkbox")
+_TYPES = ("text", "textarea", "checkbox", *_SELECTS)
 
 
 def _settings(
     title: str, data_type: str, access: str, required: bool, sort: int, archive_value: str
 ) -> Json:
-    require(data_type in TYPES, Code.INVALID_DATA_FIELD_TYPE)
+    require(data_type in _TYPES, Code.INVALID_DATA_FIELD_TYPE)
     require(access in ("public", "private"), Code.INVALID_DATA_FIELD_ACCESS)
     return {
         "title": title,
@@ -88,7 +88,7 @@ def update_data_field_options(account: UbivoxAccount, key: str, options: list[An
     field = account.find_field(key)
     ordered = sorted(map(_option, options), key=lambda option: option[0])
     field["choices"] = [[choice, label] for _, choice, label in ordered]
-    if field["datatype"] in SELECTS:
+    if field["datatype"] in _SELECTS:
         keep_answers(
             account.data["subscribers"].values(), key, [choice for _, choice, _ in ordered]
         )

@@ -8,14 +8,14 @@ from reconciler.sandbox.ubivox.account import UbivoxAccount
 from reconciler.sandbox.ubivox.faults import Code, require
 from reconciler.sandbox.ubivox.rpc import reads, writes
 
-LANGUAGES = ("da", "de", "en", "es", "fr", "it", "nb", "nl", "sv")
+_LANGUAGES = ("da", "de", "en", "es", "fr", "it", "nb", "nl", "sv")
 _MOVEMENTS = ("unsubscribed", "removed", "unsubscribed_removed", "suspended")
 
 
 def _settings(
     account: UbivoxAccount, title: str, language: str, name: str, email: str, keys: list[Any]
 ) -> Json:
-    require(language in LANGUAGES, Code.INVALID_LANGUAGE)
+    require(language in _LANGUAGES, Code.INVALID_LANGUAGE)
     return {
         "title": title,
         "language": language,

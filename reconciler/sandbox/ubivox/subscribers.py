@@ -8,7 +8,7 @@ from reconciler.sandbox.ubivox.account import UbivoxAccount
 from reconciler.sandbox.ubivox.faults import Code, require
 from reconciler.sandbox.ubivox.rpc import reads, writes
 
-PAGE_SIZE = 1000
+_PAGE_SIZE = 1000
 
 
 def _maillists(account: UbivoxAccount, email: str, lists: list[Any] | int) -> list[Json]:
@@ -70,5 +70,5 @@ def list_subscriptions(account: UbivoxAccount, maillist: int, offset: int) -> li
             "suspended": "",
             "test_recipient": False,
         }
-        for email, added in subscriptions[offset : offset + PAGE_SIZE]
+        for email, added in subscriptions[offset : offset + _PAGE_SIZE]
     ]

@@ -8,7 +8,7 @@ from reconciler.sandbox.ubivox.account import UbivoxAccount
 from reconciler.sandbox.ubivox.faults import Code, fault, require
 from reconciler.sandbox.ubivox.rpc import METHODS, invoke, reads
 
-MAX_BATCH = 50
+_MAX_BATCH = 50
 
 
 @reads("system.listMethods")
@@ -32,7 +32,7 @@ def multicall(account: UbivoxAccount, calls: list[Any] | dict[str, Any] | str | 
 
 def _outcome(account: UbivoxAccount, call: object, batch_size: int) -> object:
     try:
-        require(batch_size <= MAX_BATCH, Code.INVALID_MULTICALL, f"more than {MAX_BATCH} calls")
+        require(batch_size <= _MAX_BATCH, Code.INVALID_MULTICALL, f"more than {_MAX_BATCH} calls")
         match call:
             case {"methodName": "system.multicall"}:
                 raise fault(Code.RECURSIVE_MULTICALL)

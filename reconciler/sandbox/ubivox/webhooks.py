@@ -5,7 +5,7 @@ from reconciler.sandbox.ubivox.account import UbivoxAccount
 from reconciler.sandbox.ubivox.faults import Code, require
 from reconciler.sandbox.ubivox.rpc import reads, writes
 
-HOOKS = (
+_HOOKS = (
     "subscription",
     "updated_email",
     "unsubscription",
@@ -23,7 +23,7 @@ HOOKS = (
 
 
 def _settings(hook: str, url: str, throttle: int, retries: int) -> Json:
-    require(hook in HOOKS, Code.INVALID_HOOK)
+    require(hook in _HOOKS, Code.INVALID_HOOK)
     return {"hook": hook, "url": url, "throttle_per_minute": throttle, "max_retries": retries}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from reconciler.spec.nodes import Node, Scalar
 from reconciler.spec.variables import literal
 
-WIDTH = 100
+_WIDTH = 100
 
 _SPECIAL_WORD = re.compile(r"(?i)y|n|yes|no|on|off|true|false|null")
 # No number, date or time has two of these letters in a row.
@@ -121,4 +121,4 @@ def _on_one_line(head: str, value: Any) -> str | None:
     if value and not isinstance(value, list | Compact):
         return None
     line = f"{head} {flow(value)}"
-    return line if len(line) <= WIDTH or not value else None
+    return line if len(line) <= _WIDTH or not value else None
