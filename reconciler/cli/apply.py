@@ -22,7 +22,12 @@ if TYPE_CHECKING:
 @options.reaches_providers
 @options.targets
 @options.formats("json", "markdown")
-@click.option("-y", "--yes", is_flag=True, help="Do not ask. This is no consent to lose data.")
+@click.option(
+    "-y",
+    "--yes",
+    is_flag=True,
+    help="Do not ask. Losing subscriber data still needs --allow-destroy.",
+)
 @click.option(
     "--allow-destroy",
     metavar="GLOB",
@@ -73,13 +78,15 @@ def command(
         specs = _only_as_saved(specs, saved, narrowed=bool(accounts or shard))
     scope = Scope(targets=targets, allow_destroy=allow_destroy)
 
+    # Whoever is asked must see the plan, also when stdout goes to a file or holds another format.
+    asks_on_stderr = form != "text" or not sys.stdout.isatty()
     shown = None
     if asks:
         with watched() as progress:
             shown = plan(specs, scope, progress)
         if progress.stop.is_set():
             raise click.Abort
-        if not _confirm(shown, to_stderr=form != "text"):
+        if not _confirm(shown, to_stderr=asks_on_stderr):
             return 1
         # The answer may have taken long, so the accounts are read again before any write.
         specs = replace(
@@ -90,7 +97,7 @@ def command(
     def show(fresh: Plan) -> None:
         if shown is None:
             show_problems((), fresh.warnings)
-        if form == "text" and (shown is None or shown.digest != fresh.digest):
+        if form == "text" and (shown is None or asks_on_stderr or shown.digest != fresh.digest):
             say(plan_text(fresh))
 
     with watched() as progress:
@@ -120,8 +127,11 @@ def _confirm(plan: Plan, *, to_stderr: bool) -> bool:
         return True
     show_problems(plan.errors, plan.warnings)
     where = " in the sandbox" if plan.sandbox else ""
-    if click.confirm(f"Apply these changes{where}?", err=True):
-        return True
+    try:
+        if click.confirm(f"Apply these changes{where}?", err=True):
+            return True
+    except click.Abort:
+        say("", err=True)
     say("Nothing was changed.", err=True)
     return False
 

@@ -51,7 +51,7 @@ def command(
 ) -> int:
     """Report what was changed in the live accounts outside the specs. Only reads.
 
-    PATH is spec files or folders; the default is specs/.
+    PATH is spec files or folders; the default is specs/. Exits 2 if there is drift.
     """
     from reconciler.cli.output import say, show_problems, write_file
     from reconciler.cli.watching import watched

@@ -13,7 +13,7 @@ def command(
     sandbox: bool,
     dry_run: bool,
 ) -> int:
-    """Add the live objects that a spec lacks to it. Changes nothing at the vendor.
+    """Add to each spec what its account has and it lacks. Changes nothing at the vendor.
 
     A spec with only a provider and a connection gets the whole account. PATH is spec files or
     folders; the default is specs/.

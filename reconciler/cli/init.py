@@ -8,20 +8,27 @@ _SCHEMA_FILE = "reconciler.schema.json"
 
 
 @click.command("init")
-@click.option("--provider", required=True, metavar="NAME", help="See `reconciler providers`.")
+@click.option("--provider", metavar="NAME", help="Required. `reconciler providers` lists them.")
 @click.option("--account", metavar="NAME", help="Names the file. Default: the provider's name.")
-def command(provider: str, account: str | None) -> None:
+def command(provider: str | None, account: str | None) -> None:
     """Write a commented, working starter spec under specs/. Never overwrites a spec."""
     from reconciler.cli.output import say, write_file
     from reconciler.model.address import KEY
     from reconciler.model.errors import ReconcilerError
-    from reconciler.providers.registry import load_driver
+    from reconciler.model.text import listed
+    from reconciler.providers.registry import load_driver, provider_names
     from reconciler.spec.loader import DEFAULT_PATH
 
+    if not provider:
+        raise click.UsageError(
+            f"Say which vendor, with --provider {listed(provider_names(), 'or')}."
+        )
     driver = load_driver(provider.lower())
     name = account or provider.lower()
     if not KEY.fullmatch(name) or name.startswith(("_", "-")):
-        raise ReconcilerError("an account's name is letters, digits, '_' and '-', a letter first.")
+        raise ReconcilerError(
+            "an account's name is letters, digits, '_' and '-', and starts with a letter or digit."
+        )
     path = Path(DEFAULT_PATH, f"{name}.yaml")
     for existing in (path, path.with_suffix(".yml")):
         if existing.exists():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from reconciler.cli.spinner import spinner
 from reconciler.model.errors import Problem, ReconcilerError, SpecError, distinct
 from reconciler.model.files import write_atomically
 from reconciler.model.text import printable
@@ -19,7 +20,8 @@ log = logging.getLogger("reconciler")
 def say(text: str, *, err: bool = False) -> None:
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
     try:
-        click.echo(text, err=err, color=False if plain else None)
+        with spinner.aside():
+            click.echo(text, err=err, color=False if plain else None)
     except BrokenPipeError:
         # As in `apply | head`: the reader has had enough, but the work must not stop halfway.
         os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())

@@ -19,7 +19,11 @@ import click
     help="Keep the accounts in this folder. Default: in memory only.",
 )
 @click.option(
-    "--latency", type=click.IntRange(0), default=0, metavar="MS", help="Delay each reply."
+    "--latency",
+    type=click.IntRange(0),
+    default=0,
+    metavar="MS",
+    help="Delay each reply by this many milliseconds.",
 )
 @click.option(
     "--rate-limit",
@@ -30,7 +34,8 @@ import click
 def command(port: int, data: Path | None, latency: int, rate_limit: int | None) -> None:
     """Serve the emulated vendor APIs on loopback, until interrupted.
 
-    The first line printed is the base URL. Any credential opens an empty account of its own.
+    The first line printed is the base URL. Any credential opens an empty account of its own,
+    except `invalid`, which is refused.
     """
     from reconciler.model.errors import ReconcilerError
     from reconciler.sandbox import Sandbox, SandboxError

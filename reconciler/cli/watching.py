@@ -8,13 +8,12 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
+from reconciler.cli.spinner import spinner
 from reconciler.model.text import counted
 from reconciler.model.work import Progress
 
 log = logging.getLogger("reconciler")
 
-_QUIET_START_S = 0.5
-_FRAME_S = 0.1
 _LOG_EVERY_S = 15.0
 _OPEN_FILES_WANTED = 4096
 
@@ -42,17 +41,7 @@ def _status(progress: Progress) -> str:
 
 
 def _spin(progress: Progress, over: threading.Event) -> None:
-    if over.wait(_QUIET_START_S):
-        return
-    from rich.console import Console
-    from rich.live import Live
-    from rich.spinner import Spinner
-
-    spinner = Spinner("dots")
-    console = Console(stderr=True)
-    with Live(spinner, console=console, transient=True, redirect_stdout=sys.stdout.isatty()):
-        while not over.wait(_FRAME_S):
-            spinner.update(text=_status(progress))
+    spinner.spin(lambda: _status(progress), over)
 
 
 def _log_lines(progress: Progress, over: threading.Event) -> None:
@@ -62,13 +51,20 @@ def _log_lines(progress: Progress, over: threading.Event) -> None:
 
 @contextmanager
 def _gentle_signals(progress: Progress) -> Iterator[None]:
+    # On a terminal, a notice overwrites the progress line and the echoed ^C.
+    start = "\r" if sys.stderr.isatty() else "\n"
+
+    def notify(text: str) -> None:
+        with suppress(OSError):
+            os.write(2, f"{start}{text}\n".encode())
+
     def on_signal(number: int, frame: object) -> None:
         # CI sends SIGINT and then SIGTERM, so only a second Ctrl-C means "now".
         if progress.stop.is_set() and number == signal.SIGINT:
+            notify("Stopped at once. The calls under way may still reach the vendor.")
             os._exit(1)
         progress.stop.set()
-        with suppress(OSError):
-            os.write(2, b"\nFinishing the calls under way. Press Ctrl-C again to quit at once.\n")
+        notify("Finishing the calls under way. Press Ctrl-C again to quit at once.")
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():

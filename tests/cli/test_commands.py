@@ -98,3 +98,8 @@ def test_the_sandbox_prints_its_url_and_keeps_its_data(work):
             process.communicate(timeout=30)
         assert process.returncode == 0
     assert names == ["First", "Second"]
+
+
+def test_init_without_a_provider_names_them(work):
+    err = work.run("init").expect(1).err
+    assert [name for name in provider_names() if name not in err] == []

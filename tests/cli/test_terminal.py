@@ -1,9 +1,16 @@
+import os
+import pty
+import re
+import signal
+
 import pytest
 
 from reconciler.sandbox import Sandbox
 from tests.support.terminal import Terminal
 
 SPEC = "lists: {news: {name: News, description: ours}}"
+HIDE_CURSOR, SHOW_CURSOR = "\x1b[?25l", "\x1b[?25h"
+END_OF_INPUT = "\x04"
 
 
 @pytest.mark.parametrize(("answer", "code", "lists"), [("y", 0, ["News"]), ("", 1, [])])
@@ -48,3 +55,49 @@ def test_long_work_shows_progress(work):
     with Sandbox(latency_ms=1500) as slow:
         work.spec(SPEC, url=slow.url)
         assert "Reading: 0 requests" in Terminal(work, "plan").finish()[1]
+
+
+def test_progress_makes_way_for_the_plan_and_for_logs(work):
+    with Sandbox(latency_ms=1200) as slow:
+        work.spec(SPEC, url=slow.url)
+        code, shown = Terminal(work, "apply", "--yes", "--verbose", NO_COLOR="1").finish()
+    assert code == 0
+    assert "Reading: " in shown
+    assert "Applying: " in shown
+    assert not re.search(r"requests?shop", shown)
+
+
+def test_a_second_interrupt_says_so_and_leaves_the_cursor_visible(work):
+    with Sandbox(latency_ms=2000) as slow:
+        work.spec(SPEC, url=slow.url)
+        terminal = Terminal(work, "plan")
+        for text in ("Reading: ", "Press Ctrl-C again"):
+            terminal.read_until(text)
+            terminal.process.send_signal(signal.SIGINT)
+        code, shown = terminal.finish()
+    assert code == 1
+    assert "Stopped at once" in shown
+    assert shown.rfind(SHOW_CURSOR) >= shown.rfind(HIDE_CURSOR)
+
+
+def test_giving_up_at_the_question_says_that_nothing_was_changed(work):
+    work.spec(SPEC)
+    terminal = Terminal(work, "apply")
+    terminal.read_until("Apply these changes?")
+    with work.no_writes():
+        terminal.type(END_OF_INPUT)
+        code, shown = terminal.finish()
+    assert code == 1
+    assert "\nNothing was changed." in shown
+
+
+def test_the_question_comes_with_its_plan_when_stdout_is_redirected(work):
+    work.spec(SPEC)
+    keyboard, stdin = pty.openpty()
+    os.write(keyboard, b"y\n")
+    out, err = work.start("apply", stdin=stdin).communicate(timeout=30)
+    os.close(keyboard)
+    os.close(stdin)
+    assert "+ lists.news" in err.partition("Apply these changes?")[0]
+    assert out.count("+ lists.news") == 1
+    assert "Applied: 1 done." in out
