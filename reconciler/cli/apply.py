@@ -9,6 +9,7 @@ from reconciler.cli import options
 from reconciler.cli.output import say, show_problems
 from reconciler.model.errors import Problem, ReconcilerError
 from reconciler.model.plan import Applied, Plan
+from reconciler.model.text import counted
 from reconciler.report.json import applied_json, dumps
 from reconciler.report.markdown import applied_markdown
 from reconciler.report.saved import SavedPlan, read_saved_plan
@@ -143,5 +144,7 @@ def _report(applied: Applied, form: str) -> None:
         return
     if applied.outcomes or applied.stale:
         say(applied_text(applied))
+    elif applied.plan.adoptions and not applied.errors:
+        say(f"Recorded {counted(len(applied.plan.adoptions), 'object')} in state.")
     if applied.plan.sandbox:
         say(rehearsal_text())

@@ -98,7 +98,7 @@ def _summary(edited: Edited, verb: str) -> str:
     if not done:
         text = "Nothing was written." if edited.errors else f"Nothing to {verb}."
     elif edited.dry_run:
-        text = f"Dry run, so nothing was written. It would be: {listed(done)}."
+        text = f"Dry run: {listed(done)}. Nothing was written."
     else:
         text = f"{verb.title()}ed: {listed(done)}."
     if left := sum(len(result.decision.left) for result in edited.accounts):

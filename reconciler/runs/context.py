@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from reconciler.engine.remote import Remote, Unreadable
-from reconciler.model.errors import Problem, ProviderError, ReconcilerError, SpecError
+from reconciler.model.errors import Interrupted, Problem, ProviderError, ReconcilerError, SpecError
 from reconciler.model.text import sentence
 from reconciler.model.work import Progress, each_account
 from reconciler.runs.ownership import check_owner, owner_of
@@ -123,7 +123,9 @@ def explain(account: Account, failure: Exception) -> list[Problem]:
     if isinstance(failure, SpecError):
         return list(failure.problems)
     message, address = str(failure), None
-    if isinstance(failure, Unreadable):
+    if isinstance(getattr(failure, "cause", failure), Interrupted):
+        message = "interrupted before it was finished"
+    elif isinstance(failure, Unreadable):
         message, address = f"{account.driver.title} could not be read: {failure}", failure.address
     elif isinstance(failure, ProviderError):
         message = f"{account.driver.title}: {failure}"

@@ -1,5 +1,8 @@
 """Looking for drift in every account of a run."""
 
+import re
+from dataclasses import replace
+
 from reconciler.engine.drift import verdicts
 from reconciler.engine.findings import finding
 from reconciler.engine.survey import survey
@@ -12,9 +15,10 @@ from reconciler.spec.account import Account, Specs
 def drift(specs: Specs, progress: Progress | None = None) -> Drift:
     with start(specs, progress) as run:
         results, errors = run.each(_drift_one)
+    findings = [found for _, findings in results for found in findings]
     return Drift(
         accounts={account.name: account.driver.title for account, _ in results},
-        findings=tuple(found for _, findings in results for found in findings),
+        findings=tuple(map(_rehearsed, findings) if specs.sandbox else findings),
         errors=tuple(errors),
         warnings=specs.warnings,
         sandbox=specs.sandbox,
@@ -24,3 +28,8 @@ def drift(specs: Specs, progress: Progress | None = None) -> Drift:
 def _drift_one(session: Session) -> tuple[Account, list[Finding]]:
     picture = survey(session.account, session.read_state(), session.remote)
     return session.account, [finding(picture, verdict) for verdict in verdicts(picture)]
+
+
+def _rehearsed(found: Finding) -> Finding:
+    """Following a rehearsal's advice must not reach the real account."""
+    return replace(found, remedy=re.sub(r"(`reconciler \w+)", r"\1 --sandbox", found.remedy))

@@ -22,6 +22,9 @@ def objections(fresh: Plan, reviewed: Plan | str) -> list[Problem]:
             Problem(message=f"the reviewed plan was {made}, so it applies only {flag} --sandbox.")
         ]
     found = list(_differences(fresh, reviewed))
+    if found and not fresh.changes:
+        message = "there is nothing left to do, so the reviewed plan may have been applied already."
+        return [Problem(message=message)]
     summary = Problem(message=f"the accounts or specs changed after the plan was made. {_REFUSED}")
     return [*found, summary] if found else []
 

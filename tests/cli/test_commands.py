@@ -103,3 +103,10 @@ def test_the_sandbox_prints_its_url_and_keeps_its_data(work):
 def test_init_without_a_provider_names_them(work):
     err = work.run("init").expect(1).err
     assert [name for name in provider_names() if name not in err] == []
+
+
+def test_a_rehearsals_advice_stays_in_the_sandbox(work):
+    work.spec("lists: {a: {name: A}}")
+    out = work.run("drift", "--sandbox").expect(2).out
+    assert "`reconciler apply --sandbox`" in out
+    assert "`reconciler pull --sandbox --drop-missing`" in out

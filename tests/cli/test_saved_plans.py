@@ -117,3 +117,8 @@ def test_a_bad_plan_file_is_explained(work, digest, edit, said):
     file = work.path / "plan.json"
     file.write_text(json.dumps(json.loads(file.read_text()) | edit))
     assert said in work.run("apply", "--plan", file).expect(1).err
+
+
+def test_a_plan_that_was_applied_already_says_so(work, digest):
+    work.run("apply", "--plan", "plan.json").expect(0)
+    assert "may have been applied already" in work.run("apply", "--plan", "plan.json").expect(1).err

@@ -21,7 +21,9 @@ def test_an_existing_list_is_adopted_and_not_created_again(work, ui):
     list_id = ui.add_list("News")
     work.spec("lists: {news: {name: News}}")
     with work.no_writes():
-        assert "lists.news (already exists; will be adopted)" in work.converge().out
+        out = work.converge().out
+    assert "lists.news (already exists; will be adopted)" in out
+    assert out.endswith("Recorded 1 object in state.\n")
     assert work.run("state", "list").out == f"shop:lists.news  {list_id}\n"
 
 

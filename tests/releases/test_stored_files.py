@@ -44,6 +44,8 @@ def test_its_state_opens_whole(work, stored):
 def test_its_saved_plan_applies(work, stored):
     saved = json.loads((stored / "plan.json").read_bytes())
     assert work.plan("--sandbox")["digest"] == saved["digest"]
-    applied = work.run("apply", "--sandbox", "--plan", "plan.json", "--allow-destroy", "*").expect(0)
+    applied = work.run("apply", "--sandbox", "--plan", "plan.json", "--allow-destroy", "*").expect(
+        0
+    )
     assert f"Applied: {len(saved['changes'])} done." in applied.out
     assert work.actions("--sandbox") == []
