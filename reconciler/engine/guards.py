@@ -25,7 +25,7 @@ def check_delete(picture: Picture, item: Item) -> None:
 
 def _glob_inside(picture: Picture, address: str) -> str | None:
     patterns = picture.account.policy.ignore.patterns
-    return next((glob for glob in patterns if glob.startswith(f"{address}.")), None)
+    return next((glob for glob in patterns if glob.lower().startswith(f"{address.lower()}.")), None)
 
 
 def _check_nothing_ignored_inside(picture: Picture, item: Item) -> None:
@@ -50,7 +50,8 @@ def _check_no_referrer_left_out(picture: Picture, item: Item) -> None:
 def _check_no_ignored_key_was_forgotten(picture: Picture, item: Item) -> None:
     """Only state knew which object had that key, and it may be this one."""
     for glob in picture.account.policy.ignore.patterns:
-        if glob == literal_start(glob) and collection_of(glob) == collection_of(item.address):
+        is_beside = collection_of(glob).lower() == collection_of(item.address).lower()
+        if glob == literal_start(glob) and is_beside:
             neighbours = (o for o in picture.items.values() if o.parent is item.parent)
             if not any(o.ignored and o.kind is item.kind for o in neighbours):
                 raise Unplannable(

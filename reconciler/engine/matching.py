@@ -43,13 +43,14 @@ def match(
             address = entry_at[key]
         if address is not None:
             item.entry, item.entry_address = entries[address], address
+    ignore = picture.account.policy.ignore
     for id, entry in left.items():
-        if id in free and not entry.provisional:
-            key = key_of(entry_of[id])
-            at = f"{collection}.{key}"
+        key = key_of(entry_of[id])
+        at = f"{collection}.{key}"
+        # A provisional entry is no reason to delete, but its key may be what `ignore` names.
+        if id in free and (not entry.provisional or ignore.cover(at)):
             items[key] = Item(kind, at, parent, None, entry, free.pop(id), entry_of[id])
 
-    ignore = picture.account.policy.ignore
     for item in items.values():
         item.ignored = ignore.cover(item.address)
         if item.live and not item.resource:

@@ -264,3 +264,30 @@ def test_a_very_long_secret_is_masked_too(work, ui):
     ui.add_list("Other", remarks=f"copied: {long}")
     work.spec("lists: {a: {name: A, description: '${LONG}'}, b: {name: Other, description: x}}")
     assert '"copied: (secret)" -> "x"' in work.run("plan").out
+
+
+def test_switching_to_local_state_does_not_take_an_object_out_of_ignore(work, ui, clone):
+    work.spec("state: git\n" + news_with(f"crm: {HOOK}"))
+    work.converge()
+    work.spec("policy: {prune: true, ignore: [lists.news.webhooks.crm]}\n" + news_with(""))
+    work.converge()
+    assert hooks(ui, ui.id("News")) == ["https://a.example.com/in"]
+
+
+@pytest.mark.parametrize(
+    ("glob", "lists", "has_state", "said"),
+    [
+        ("lists.News.webhooks.*", "lists:", True, "which is under 'ignore'"),
+        ("lists.News.webhooks.*", news_with("", key="weekly"), True, "'ignore' still names"),
+        ("lists.News.webhooks.crm", news_with(""), False, "there is no state to say"),
+    ],
+)
+def test_the_guards_of_ignore_take_any_letter_case_too(work, ui, glob, lists, has_state, said):
+    work.spec(NEWS)
+    work.converge()
+    add_hook(ui, ui.id("News"), "https://crm.example.com/in")
+    if not has_state:
+        work.forget_state()
+    work.spec(f"policy: {{prune: true, ignore: ['{glob}']}}\n{lists}")
+    with work.no_writes():
+        assert said in work.apply("--allow-destroy", "*", code=1).err
