@@ -6,9 +6,10 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 
 from reconciler.cli.spinner import spinner
+from reconciler.model.signals import handling_signals
 from reconciler.model.text import counted
 from reconciler.model.work import Progress
 
@@ -66,10 +67,7 @@ def _gentle_signals(progress: Progress) -> Iterator[None]:
         progress.stop.set()
         notify("Finishing the calls under way. Press Ctrl-C again to quit at once.")
 
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                stack.callback(signal.signal, number, signal.signal(number, on_signal))
+    with handling_signals(on_signal):
         yield
 
 

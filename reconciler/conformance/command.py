@@ -1,10 +1,8 @@
 """`python -m reconciler.conformance`: parse, run, print."""
 
 import os
-import signal
 import sys
 import tempfile
-import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -16,6 +14,7 @@ from reconciler.conformance import target as targets
 from reconciler.conformance.overrides import kinds_named, read_overrides
 from reconciler.conformance.suite import Result, Suite
 from reconciler.model.errors import ReconcilerError
+from reconciler.model.signals import handling_signals
 from reconciler.model.text import printable, sentence
 from reconciler.model.work import Progress
 from reconciler.providers.kinds import Kind, kinds_of
@@ -152,10 +151,7 @@ def _stopping_gently() -> Iterator[Progress]:
         with suppress(OSError):
             os.write(2, b"\nStopping, then cleaning up.\n")
 
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                stack.callback(signal.signal, number, signal.signal(number, on_signal))
+    with handling_signals(on_signal):
         yield progress
 
 
